@@ -1,0 +1,3 @@
+//! The `rxmix` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Stream builders, oracles and measurements for tests.
