@@ -1,7 +1,10 @@
 //! Receiver-side mixing of audio description.
 
+mod bits;
 mod codec;
 mod control;
+mod decode;
+mod framing;
 mod layout;
 mod level;
 mod metadata;

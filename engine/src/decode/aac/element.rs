@@ -1,0 +1,117 @@
+//! Decodes one channel element as if it were a mono or stereo stream of its own.
+
+use rusty_aac::config::{StreamConfig, aot};
+use symphonia::core::audio::{Audio, Channels};
+use symphonia::core::codecs::audio::well_known::CODEC_ID_AAC;
+use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoderOptions};
+
+use super::tools::Setup;
+use crate::bits::BitWriter;
+use crate::codec::Codec;
+use crate::decode::{DecodeError, Planes};
+use crate::framing::aac::{Element, ElementKind};
+
+#[derive(Default)]
+pub(super) struct ElementDecoder {
+    core: Option<(Setup, Core)>,
+    /// The element last decoded, as a raw data block.
+    block: BitWriter,
+}
+
+impl ElementDecoder {
+    /// Appends the one or two channels of `element` to the planes that `channels` name.
+    pub fn decode(
+        &mut self,
+        setup: Setup,
+        frame: &[u8],
+        element: &Element,
+        channels: [Option<usize>; 2],
+        planes: &mut Planes,
+    ) -> Result<(), DecodeError> {
+        let core = match &mut self.core {
+            Some((built_for, core)) if *built_for == setup => core,
+            stale => {
+                let mut core = Core::new(&setup).ok_or(DecodeError::NotDecoded(Codec::Other))?;
+                if stale.is_some() {
+                    // SBR or PS has shown itself. The block before restores the overlap.
+                    core.decode(self.block.bytes(), [None; 2], planes).ok();
+                }
+                &mut stale.insert((setup, core)).1
+            }
+        };
+
+        let kind = if setup.is_pair { ElementKind::Pair } else { ElementKind::Single };
+        self.block.clear();
+        self.block.write(ElementKind::ID_BITS, kind as u32);
+        self.block.write(ElementKind::TAG_BITS, 0);
+        self.block.copy(frame, element.bits.start + ElementKind::TAG_BITS..element.bits.end);
+        if let Some(sbr) = element.sbr.as_ref().filter(|_| setup.has_sbr) {
+            self.block.copy(frame, sbr.bits.clone());
+        }
+        self.block.write(ElementKind::ID_BITS, ElementKind::End as u32);
+        core.decode(self.block.bytes(), channels, planes)
+    }
+}
+
+enum Core {
+    Plain(Box<symphonia::default::codecs::AacDecoder>),
+    Full(Box<rusty_aac::decode::Decoder>),
+}
+
+impl Core {
+    fn new(setup: &Setup) -> Option<Self> {
+        if !setup.has_sbr && setup.frame_length == 1024 && setup.core_rate >= 32_000 {
+            let mut parameters = AudioCodecParameters::new();
+            parameters
+                .for_codec(CODEC_ID_AAC)
+                .with_sample_rate(setup.core_rate)
+                .with_channels(Channels::Discrete(1 + u16::from(setup.is_pair)));
+            let options = AudioDecoderOptions::default();
+            let decoder = symphonia::default::codecs::AacDecoder::try_new(&parameters, &options);
+            return decoder.ok().map(|decoder| Self::Plain(Box::new(decoder)));
+        }
+        // Told that a stream with SBR is mono, it would work out a second channel in case of
+        // parametric stereo. Left to find the layout for itself, it does as `ps` says.
+        let config = StreamConfig {
+            frame_length: setup.frame_length,
+            sbr: setup.has_sbr,
+            sbr_explicitly_absent: !setup.has_sbr,
+            ps: setup.has_ps,
+            ext_sample_rate: setup.output_rate,
+            ..StreamConfig::lc(aot::AAC_LC, setup.core_rate, 0)
+        };
+        let decoder = rusty_aac::decode::Decoder::with_stream_config(config);
+        decoder.ok().map(|decoder| Self::Full(Box::new(decoder)))
+    }
+
+    fn decode(
+        &mut self,
+        block: &[u8],
+        channels: [Option<usize>; 2],
+        planes: &mut Planes,
+    ) -> Result<(), DecodeError> {
+        let sides = channels.into_iter().enumerate().filter_map(|(side, to)| Some((side, to?)));
+        match self {
+            Self::Plain(decoder) => {
+                let samples = crate::decode::symphonia::decode(&mut **decoder, block)?;
+                for (side, channel) in sides {
+                    planes[channel]
+                        .extend_from_slice(samples.plane(side).ok_or(DecodeError::Damaged)?);
+                }
+            }
+            Self::Full(decoder) => {
+                let audio = decoder.decode(block, None).map_err(|_| DecodeError::Damaged)?;
+                for (side, channel) in sides {
+                    let pairs = audio.samples.as_chunks::<2>().0.iter();
+                    match (audio.channels, side) {
+                        (1, 0) => planes[channel].extend_from_slice(&audio.samples),
+                        (2, 0) => planes[channel].extend(pairs.map(|pair| pair[0])),
+                        (2, _) => planes[channel].extend(pairs.map(|pair| pair[1])),
+                        _ => return Err(DecodeError::Damaged),
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}

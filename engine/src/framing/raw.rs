@@ -1,0 +1,65 @@
+//! MPEG-4 audio with no transport syntax, stream_type 0x1C (ISO/IEC 13818-1, 2.11.2.1): a frame
+//! starts a PES packet, and may go on in packets whose data_alignment_indicator is 0.
+
+use std::mem::take;
+use std::sync::Arc;
+
+use super::{AudioConfig, Format, Framing, Unit};
+use crate::unit::{Payload, Stamp};
+
+/// Far above the 6144 bits a channel that AAC allows.
+const MAX_FRAME_BYTES: usize = 1 << 18;
+
+pub(super) struct RawFramer {
+    config: Arc<AudioConfig>,
+    /// Only the start of the next frame shows that this one is whole.
+    open: Option<Unit>,
+    lost: bool,
+    discontinuity: bool,
+    skipped: u64,
+}
+
+impl RawFramer {
+    pub fn new(config: Arc<AudioConfig>) -> Self {
+        Self { config, open: None, lost: false, discontinuity: false, skipped: 0 }
+    }
+
+    pub fn framing(&self) -> Framing {
+        Framing::Raw(self.config.clone())
+    }
+
+    pub fn push(&mut self, payload: &Payload, units: &mut Vec<Unit>) {
+        let Payload { stamp, bytes, .. } = payload;
+        self.lost |= stamp.after_loss;
+        self.discontinuity |= stamp.discontinuity;
+        // A PTS can only belong to a frame that starts here, whatever the indicator says.
+        let starts_frame = payload.starts_packet && (payload.aligned || stamp.pts.is_some());
+        if starts_frame || stamp.after_loss {
+            self.finish(units);
+        }
+        if starts_frame {
+            let (after_loss, discontinuity) = (take(&mut self.lost), take(&mut self.discontinuity));
+            self.open = Some(Unit {
+                stamp: Stamp { after_loss, discontinuity, ..*stamp },
+                duration: self.config.duration(1),
+                bytes: Vec::new(),
+                format: Format::Raw(self.config.clone()),
+            });
+        }
+        match &mut self.open {
+            Some(unit) if unit.bytes.len() < MAX_FRAME_BYTES => unit.bytes.extend_from_slice(bytes),
+            _ => {
+                self.skipped += bytes.len() as u64;
+                self.lost = true;
+            }
+        }
+    }
+
+    pub fn finish(&mut self, units: &mut Vec<Unit>) {
+        units.extend(self.open.take());
+    }
+
+    pub fn skipped_bytes(&self) -> u64 {
+        self.skipped
+    }
+}
