@@ -121,6 +121,10 @@ impl Layout {
         self.0 & speaker.bit() != 0
     }
 
+    pub(crate) const fn has_front_pair(self) -> bool {
+        self.contains(Left) && self.contains(Right)
+    }
+
     /// The speaker of each channel, in order.
     pub fn speakers(self) -> impl Iterator<Item = Speaker> {
         self.wav_slots().map(|(speaker, _)| speaker)

@@ -1,0 +1,55 @@
+//! Why a multiplex offers nothing to play.
+
+use super::program::{Activity, AudioStream, Program};
+use super::select::{Choice, is_wanted};
+use crate::codec::Codec;
+use crate::error::Error;
+use crate::transport::Pid;
+
+/// Why `choice` finds nothing to play among `programs`.
+pub(crate) fn refusal(programs: &[Program], choice: &Choice) -> Error {
+    let wanted = || programs.iter().filter(|program| is_wanted(program, choice));
+    let mut streams: Vec<_> = wanted().flat_map(|program| &program.streams).collect();
+    if let (Some(number), None) = (choice.program, wanted().next()) {
+        return Error::NoSuchProgram(number);
+    }
+    let named = choice.associated_pid.and_then(|pid| wanted().find_map(|it| it.stream(pid)));
+    if let Some(named) = named.filter(|named| !named.codec.is_decoded()) {
+        streams = vec![named];
+    } else if let Some(id) = choice.preselection {
+        let Some(found) = wanted().flat_map(|it| &it.preselections).find(|it| it.id == id) else {
+            return Error::NoSuchPreselection(id);
+        };
+        streams.retain(|stream| stream.pid == found.pids[0]);
+    } else if let Some(pid) = choice.main_pid {
+        streams.retain(|stream| stream.pid == pid);
+        if streams.is_empty() {
+            return Error::NoSuchStream(pid);
+        }
+    }
+    let is = |stream: &AudioStream, activity| stream.activity == activity;
+    let foreign = || streams.iter().filter(|stream| !stream.codec.is_decoded());
+    let any_scrambled = streams.iter().any(|stream| is(stream, Activity::Scrambled));
+    let culprit = (foreign().find(|stream| is(stream, Activity::Active))).or_else(|| {
+        foreign().next().filter(|_| !any_scrambled && foreign().count() == streams.len())
+    });
+    if let Some(stream) = culprit {
+        return Error::not_decoded(stream.pid, stream.codec, programs);
+    }
+    if any_scrambled {
+        return Error::Scrambled;
+    }
+    Error::NoAudio { listed: streams.iter().map(|stream| stream.pid).collect() }
+}
+
+impl Error {
+    pub(crate) fn not_decoded(pid: Pid, codec: Codec, programs: &[Program]) -> Self {
+        let mut playable: Vec<_> = (programs.iter().flat_map(|program| &program.streams))
+            .filter(|it| it.pid != pid && it.codec.is_decoded() && it.activity == Activity::Active)
+            .map(|stream| stream.pid)
+            .collect();
+        playable.sort();
+        playable.dedup();
+        Self::NotDecoded { pid, codec, playable }
+    }
+}

@@ -1,0 +1,89 @@
+//! The transport packet (ISO/IEC 13818-1, 2.4.3.2 and 2.4.3.4).
+
+use std::fmt;
+
+pub(crate) const PACKET_LEN: usize = 188;
+pub(crate) const SYNC_BYTE: u8 = 0x47;
+
+/// A packet identifier: the 13-bit number of a stream within a multiplex.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Pid(u16);
+
+impl Pid {
+    pub(crate) const COUNT: usize = 1 << 13;
+    pub(crate) const PAT: Self = Self(0);
+    pub(crate) const NULL: Self = Self(0x1FFF);
+
+    /// `None` above 0x1FFF.
+    pub const fn new(number: u16) -> Option<Self> {
+        if number <= Self::NULL.0 { Some(Self(number)) } else { None }
+    }
+
+    /// The number.
+    pub const fn get(self) -> u16 {
+        self.0
+    }
+
+    /// From the low 13 bits of two bytes.
+    pub(crate) const fn from_bytes(high: u8, low: u8) -> Self {
+        Self(u16::from_be_bytes([high & 0x1F, low]))
+    }
+
+    pub(crate) const fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// In hexadecimal, such as `0x101`.
+impl fmt::Display for Pid {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{:#x}", self.0))
+    }
+}
+
+/// A view of one packet.
+#[derive(Clone, Copy)]
+pub(crate) struct Packet<'a>(pub &'a [u8; PACKET_LEN]);
+
+impl<'a> Packet<'a> {
+    pub fn transport_error(self) -> bool {
+        self.0[1] & 0x80 != 0
+    }
+
+    pub fn payload_unit_start(self) -> bool {
+        self.0[1] & 0x40 != 0
+    }
+
+    pub fn pid(self) -> Pid {
+        Pid::from_bytes(self.0[1], self.0[2])
+    }
+
+    pub fn scrambled(self) -> bool {
+        self.0[3] & 0xC0 != 0
+    }
+
+    pub fn continuity_counter(self) -> u8 {
+        self.0[3] & 0x0F
+    }
+
+    pub fn discontinuity(self) -> bool {
+        self.adaptation_field().first().is_some_and(|flags| flags & 0x80 != 0)
+    }
+
+    /// What follows adaptation_field_length; empty if there is none or it overruns the packet.
+    pub fn adaptation_field(self) -> &'a [u8] {
+        if self.0[3] & 0x20 == 0 {
+            return &[];
+        }
+        self.0.get(5..5 + usize::from(self.0[4])).unwrap_or_default()
+    }
+
+    /// `None` if the packet has no payload, and so does not advance the continuity counter.
+    pub fn payload(self) -> Option<&'a [u8]> {
+        match self.0[3] & 0x30 {
+            0x10 => Some(&self.0[4..]),
+            0x30 => self.0.get(5 + usize::from(self.0[4])..),
+            _ => None,
+        }
+    }
+}
