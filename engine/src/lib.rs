@@ -1,19 +1,104 @@
 //! Receiver-side mixing of audio description.
+//!
+//! Television can send description as a second, narration-only stream, with instructions to fade
+//! the programme and place the voice (SCTE 193-2, ETSI TS 101 154 Annex E). This crate
+//! demultiplexes a transport stream, decodes both services and mixes them as instructed.
+//!
+//! [`open`] gives three handles, each of which can have a thread of its own:
+//!
+//! - the [`Feeder`] takes the input, and decodes;
+//! - the [`Mixer`] fills the audio callback's buffer, and never allocates, frees, locks or waits;
+//! - the [`Controls`] change [`Settings`] and report [`Event`]s.
+//!
+//! There is no I/O, thread or clock inside, and the samples are the same however the input and the
+//! output are cut up.
+//!
+//! ```no_run
+//! use rxmix::{Config, Flow};
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let capture = std::fs::read("capture.ts")?;
+//! let (mut feeder, mut mixer, _controls) = rxmix::open(Config::default())?;
+//! let (mut rest, mut block, mut mix) = (&capture[..], [0.0; 4096], Vec::new());
+//! loop {
+//!     rest = &rest[feeder.feed(rest)..];
+//!     if rest.is_empty() {
+//!         feeder.finish()?;
+//!     }
+//!     let mixed = mixer.mix(&mut block);
+//!     mix.extend_from_slice(&block[..mixed.frames * mixed.channels]);
+//!     if mixed.flow == Flow::Finished {
+//!         break;
+//!     }
+//! }
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! # Features
+//!
+//! | Feature | Default | Adds |
+//! |---|---|---|
+//! | `aac` | yes | decoding of AAC-LC, HE-AAC and HE-AAC v2 |
+//! | `mpeg-audio` | yes | decoding of MPEG Layer I, II and III |
+//! | `xhe-aac` | no | decoding of Extended HE-AAC; builds libxaac, with cmake and libclang |
+//! | `mux` | no | writing transport streams |
+//! | `conformance` | no | checking streams against the standards |
+//!
+//! With none of them there is still the demultiplexer, SMPTE 302M and the mixer.
 
+// What every stage speaks of.
 mod bits;
 mod codec;
+mod config;
 mod control;
-mod decode;
-mod framing;
+mod error;
+mod event;
+mod faults;
+mod format;
 mod layout;
 mod level;
+mod link;
 mod metadata;
+mod settings;
 mod time;
 mod unit;
 
+// The stages. Data flows from transport through signalling, framing, decode, intake and timeline
+// to mix, and none imports a later one.
+mod decode;
+mod framing;
+mod intake;
+mod mix;
+mod signalling;
+mod timeline;
+mod transport;
+
+// The handles that drive them.
+mod controls;
+mod feeder;
+mod open;
+mod probe;
+
 pub use codec::Codec;
+pub use config::Config;
 pub use control::ControlData;
+pub use controls::Controls;
+pub use error::Error;
+pub use event::{Event, Narration, Status};
+pub use faults::Faults;
+pub use feeder::{AccessUnit, Decoder, Feeder, PcmBlock, Push};
+pub use format::{Format, Role};
 pub use layout::{Layout, Speaker};
 pub use level::{Decibels, Lkfs};
 pub use metadata::Compression;
+pub use mix::{Flow, Mixed, Mixer, Quantiser};
+pub use open::open;
+pub use probe::{Probe, Survey};
+pub use settings::{DualMono, MissingControl, Settings};
+pub use signalling::{
+    Activity, AudioStream, Choice, Emergency, Language, OtherStream, Preselection, Program,
+    Selection, Service, ServiceChoice, TaiTime,
+};
 pub use time::Pts;
+pub use transport::Pid;

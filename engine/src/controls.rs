@@ -1,0 +1,88 @@
+//! The handle that the listener's thread holds.
+
+use ringbuf::HeapCons;
+use ringbuf::traits::Consumer;
+
+use crate::error::Error;
+use crate::event::{Event, Status};
+use crate::faults::Faults;
+use crate::format::{Format, Role};
+use crate::link::{Board, Locked};
+use crate::settings::Settings;
+use crate::signalling::{Program, Selection};
+
+/// The controls' ends of the lock-free links to the mixer.
+pub(crate) struct MixerEnds {
+    pub settings: triple_buffer::Input<Settings>,
+    pub status: triple_buffer::Output<Status>,
+    pub narration_changes: HeapCons<bool>,
+}
+
+/// Changes settings and reads what is going on, from any thread but the audio callback.
+///
+/// Clones share everything, the queue of events too.
+#[derive(Clone)]
+pub struct Controls {
+    board: Locked<Board>,
+    mixer: Locked<MixerEnds>,
+}
+
+impl Controls {
+    pub(crate) fn new(board: Locked<Board>, mixer: MixerEnds) -> Self {
+        Self { board, mixer: Locked::new(mixer) }
+    }
+
+    /// The settings in force.
+    pub fn settings(&self) -> Settings {
+        self.board.lock().settings
+    }
+
+    /// Changes any number of settings at once. `change` must not use these controls.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] if a value is out of range. Nothing changes then.
+    pub fn update(&self, change: impl FnOnce(&mut Settings)) -> Result<(), Error> {
+        // Held throughout, so that two updates cannot undo each other.
+        let mut mixer = self.mixer.lock();
+        let mut settings = self.settings();
+        change(&mut settings);
+        settings.validate()?;
+        self.board.lock().settings = settings;
+        mixer.settings.write(settings);
+        Ok(())
+    }
+
+    /// The programmes of the multiplex, as far as they are known.
+    pub fn programs(&self) -> Vec<Program> {
+        self.board.lock().programs.clone()
+    }
+
+    /// The streams that are played, once a transport stream has offered any.
+    pub fn selection(&self) -> Option<Selection> {
+        self.board.lock().selection
+    }
+
+    /// What a service last decoded to.
+    pub fn format(&self, role: Role) -> Option<Format> {
+        self.board.lock().formats[role as usize]
+    }
+
+    /// What the mixer was doing at the end of its last block.
+    pub fn status(&self) -> Status {
+        *self.mixer.lock().status.read()
+    }
+
+    /// The damage so far.
+    pub fn faults(&self) -> Faults {
+        self.board.lock().faults
+    }
+
+    /// The next event. The last 256 are kept.
+    pub fn next_event(&self) -> Option<Event> {
+        let posted = self.board.lock().events.pop_front();
+        posted.or_else(|| {
+            let is_back = self.mixer.lock().narration_changes.try_pop()?;
+            Some(if is_back { Event::NarrationBack } else { Event::NarrationLost })
+        })
+    }
+}

@@ -1,0 +1,54 @@
+//! Where the feeder's side and the controls meet. The mixer never comes here.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::event::Event;
+use crate::faults::Faults;
+use crate::format::Format;
+use crate::settings::Settings;
+use crate::signalling::{Program, Selection};
+
+/// When nobody reads events, the oldest go.
+const MAX_EVENTS: usize = 256;
+
+#[derive(Default)]
+pub(crate) struct Board {
+    pub settings: Settings,
+    pub programs: Vec<Program>,
+    pub selection: Option<Selection>,
+    /// By role.
+    pub formats: [Option<Format>; 2],
+    pub faults: Faults,
+    pub events: VecDeque<Event>,
+}
+
+impl Board {
+    pub fn post(&mut self, event: Event) {
+        if self.events.len() == MAX_EVENTS {
+            self.events.pop_front();
+        }
+        self.events.push_back(event);
+    }
+}
+
+/// A value that ordinary threads share, each holding it only to copy in or out.
+#[derive(Default)]
+pub(crate) struct Locked<T>(Arc<Mutex<T>>);
+
+impl<T> Locked<T> {
+    pub fn new(value: T) -> Self {
+        Self(Arc::new(Mutex::new(value)))
+    }
+
+    /// No holder leaves the value half changed, so a panic elsewhere does not spoil it.
+    pub fn lock(&self) -> MutexGuard<'_, T> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl<T> Clone for Locked<T> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
+}

@@ -1,0 +1,76 @@
+//! The broadcaster's values, weighted for loss and return (SCTE 193-2 section 7.6).
+
+use crate::control::ControlData;
+use crate::level::Decibels;
+use crate::settings::Settings;
+
+/// What a mute counts as on its way in or out: one step below the deepest fade.
+const RAMPED_MUTE: f32 = -76.5;
+pub(super) const DEGREES_PER_STEP: f32 = 360.0 / 256.0;
+
+/// The values in use at one moment.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Applied {
+    pub weight: f32,
+    pub fade: Decibels,
+    /// Centre, front and surround.
+    pub gains: [Decibels; 3],
+    /// Steps of the pan byte, negative to the left.
+    pub pan_steps: f32,
+}
+
+/// A weight that takes one second from 0 to 1, and turns round from where it is.
+pub(super) struct Fader {
+    frames_per_second: i64,
+    /// The weight at output frame `since`, counted in frames so that it is exact.
+    level: i64,
+    since: i64,
+    rising: bool,
+    last_valid: ControlData,
+}
+
+impl Fader {
+    /// Control data that covers the first sample is in full force at once.
+    pub fn new(rate: u32, control: Option<ControlData>) -> Self {
+        Self {
+            frames_per_second: rate.into(),
+            level: control.map_or(0, |_| rate.into()),
+            since: 0,
+            rising: control.is_some(),
+            last_valid: control.unwrap_or_default(),
+        }
+    }
+
+    pub fn follow(&mut self, control: Option<ControlData>, frame: i64) {
+        (self.level, self.since) = (self.level_at(frame), frame);
+        self.rising = control.is_some();
+        self.last_valid = control.unwrap_or(self.last_valid);
+    }
+
+    pub fn is_moving(&self, frame: i64) -> bool {
+        self.level_at(frame) != if self.rising { self.frames_per_second } else { 0 }
+    }
+
+    pub fn applied(&self, frame: i64, settings: &Settings) -> Applied {
+        let weight = self.level_at(frame) as f32 / self.frames_per_second as f32;
+        let depth = weight * settings.fade_depth;
+        let scale = |gain: Decibels| match gain {
+            Decibels::MUTE if weight < 1.0 || depth < 1.0 => Decibels(RAMPED_MUTE * depth),
+            // A deeper fade makes no boost larger.
+            Decibels(boost) if boost > 0.0 => Decibels(boost * depth.min(1.0)),
+            Decibels(cut) => Decibels(cut * depth),
+        };
+        let broadcast_pan = f32::from(self.last_valid.pan_steps()) * weight;
+        Applied {
+            weight,
+            fade: scale(self.last_valid.fade_db()),
+            gains: self.last_valid.gains_db().map(scale),
+            pan_steps: settings.pan_degrees.map_or(broadcast_pan, |it| it / DEGREES_PER_STEP),
+        }
+    }
+
+    fn level_at(&self, frame: i64) -> i64 {
+        let moved = if self.rising { frame - self.since } else { self.since - frame };
+        (self.level + moved).clamp(0, self.frames_per_second)
+    }
+}

@@ -1,0 +1,157 @@
+//! Works out both services' gains, once for each change and every 10 ms of a ramp.
+
+use super::bus::Bus;
+use super::fader::{Applied, Fader};
+use super::pan::pan;
+use super::routing::Routing;
+use super::{Matrix, SILENT};
+use crate::control::ControlData;
+use crate::layout::Layout;
+use crate::layout::Speaker::*;
+use crate::level::Decibels;
+use crate::metadata::Levels;
+use crate::settings::Settings;
+use crate::time::Flicks;
+
+const GLIDE: Flicks = Flicks::from_millis(10);
+
+/// All that the stream has to say about the gains.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Scene {
+    pub output: Layout,
+    pub main: Layout,
+    pub main_levels: Levels,
+    /// `None` while it is silent.
+    pub narration: Option<Layout>,
+    pub narration_levels: Levels,
+    pub audible: bool,
+    pub control: Option<ControlData>,
+}
+
+/// A routing matrix, kept until what it depends on changes.
+#[derive(Default)]
+struct Routes(Option<(Routing, Matrix)>);
+
+impl Routes {
+    fn get(&mut self, routing: Routing) -> Matrix {
+        self.0.take_if(|(kept, _)| *kept != routing);
+        self.0.get_or_insert_with(|| (routing, routing.matrix())).1
+    }
+}
+
+pub(super) struct Gains {
+    rate: u32,
+    pub scene: Option<Scene>,
+    pub fader: Fader,
+    pub programme: Bus,
+    pub narration: Bus,
+    glide_length: usize,
+    /// Frames since the glide began. It stops at `glide_length`.
+    pub glide_frame: usize,
+    routes: [Routes; 2],
+}
+
+impl Gains {
+    pub fn new(rate: u32) -> Self {
+        let glide_length = GLIDE.to_samples(rate) as usize;
+        Self {
+            rate,
+            scene: None,
+            fader: Fader::new(rate, None),
+            programme: Bus::new(),
+            narration: Bus::new(),
+            glide_length,
+            glide_frame: glide_length,
+            routes: Default::default(),
+        }
+    }
+
+    /// The frames left of the glide, if there is one.
+    pub fn glide_left(&self) -> Option<usize> {
+        Some(self.glide_length - self.glide_frame).filter(|&left| left > 0)
+    }
+
+    pub fn advance(&mut self, frames: usize) {
+        self.glide_frame = (self.glide_frame + frames).min(self.glide_length);
+    }
+
+    /// Brings the gains up to date for output frame `frame`.
+    pub fn update(
+        &mut self,
+        scene: Scene,
+        settings: &Settings,
+        settings_changed: bool,
+        frame: i64,
+    ) {
+        let ramp_is_due = self.glide_left().is_none() && self.fader.is_moving(frame);
+        if self.scene == Some(scene) && !settings_changed && !ramp_is_due {
+            return;
+        }
+        let before = self.scene.replace(scene);
+        match before {
+            Some(_) => self.fader.follow(scene.control, frame),
+            None => self.fader = Fader::new(self.rate, scene.control),
+        }
+        let applied = self.fader.applied(frame + self.glide_length as i64, settings);
+        let targets = self.targets(&scene, &applied, settings);
+        // Other channels are other audio, which its lane has faded in.
+        let is_new = [
+            before.is_none_or(|before| before.main != scene.main),
+            before.is_none_or(|before| before.narration != scene.narration),
+        ];
+        let buses = [&mut self.programme, &mut self.narration];
+        for ((bus, target), is_new) in buses.into_iter().zip(targets).zip(is_new) {
+            if is_new {
+                bus.jump_to(target);
+            } else {
+                bus.glide_to(target, self.glide_frame, self.glide_length);
+            }
+        }
+        self.glide_frame = 0;
+    }
+
+    fn targets(&mut self, scene: &Scene, applied: &Applied, settings: &Settings) -> [Matrix; 2] {
+        let routing = |source, levels: Levels| Routing {
+            source,
+            output: scene.output,
+            levels: levels.downmix,
+            dual_mono: settings.dual_mono,
+        };
+        let to_target =
+            |levels: Levels| Some(Decibels(settings.target_level?.0 - levels.loudness?.0));
+        let normalise = to_target(scene.main_levels).unwrap_or_default();
+
+        // Fade and gains come before any downmix (SCTE 193-2 Figures 1 and 2).
+        let mut programme = self.routes[0].get(routing(scene.main, scene.main_levels));
+        let balance = 1.0 - settings.balance.max(0.0) * applied.weight;
+        let factor = |gain: Decibels| (normalise + applied.fade + gain).factor() * balance;
+        let [centre, front, surround] = applied.gains.map(factor);
+        for (spread, speaker) in programme.iter_mut().zip(scene.main.speakers()) {
+            let factor = match speaker {
+                Centre | DualMain | DualSub => centre,
+                Left | Right | LeftCentre | RightCentre | LeftTop | RightTop => front,
+                LeftDownmix | RightDownmix => front,
+                Lfe => factor(Decibels::UNITY),
+                _ => surround,
+            };
+            spread.iter_mut().for_each(|gain| *gain *= factor);
+        }
+
+        let mut narration = SILENT;
+        match scene.narration.filter(|_| scene.audible) {
+            None => return [programme, narration],
+            Some(Layout::MONO) => narration[0] = pan(applied.pan_steps, scene.main, scene.output),
+            Some(layout) => {
+                // Without downmix levels of its own, it is folded down as its main is.
+                let has_own = scene.narration_levels.downmix != Default::default();
+                let levels = if has_own { scene.narration_levels } else { scene.main_levels };
+                narration = self.routes[1].get(routing(layout, levels));
+            }
+        }
+        let level =
+            to_target(scene.narration_levels).unwrap_or(normalise) + settings.narration_level;
+        let factor = level.factor() * (1.0 + settings.balance.min(0.0));
+        narration.as_flattened_mut().iter_mut().for_each(|gain| *gain *= factor);
+        [programme, narration]
+    }
+}

@@ -1,0 +1,383 @@
+//! The handle that the audio thread holds.
+
+use std::time::Duration;
+
+use ringbuf::HeapProd;
+use ringbuf::traits::Producer;
+
+use super::fader::DEGREES_PER_STEP;
+use super::gains::{Gains, Scene};
+use super::kernels::{self, Term};
+use super::quantise::Quantiser;
+use super::stage::{QUANTUM, Signal, Stage};
+use crate::config::Config;
+use crate::event::{Narration, Status};
+use crate::layout::{Layout, MAX_CHANNELS};
+use crate::level::Decibels;
+use crate::link::{Block, BlockReader, Epoch, Progress};
+use crate::settings::Settings;
+use crate::time::{Flicks, Pts, StreamTime};
+
+/// What one call to the mixer gave.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Mixed {
+    /// Frames of audio at the start of the buffer. The rest of it is zeros.
+    pub frames: usize,
+    /// Samples in each frame; 0 while the layout is still unknown.
+    pub channels: usize,
+    /// The PTS of the first frame, for lip sync.
+    pub pts: Option<Pts>,
+    /// If the PTS jumps within these frames: the first frame after the jump, and its PTS.
+    pub splice: Option<(usize, Pts)>,
+    /// Why the call stopped.
+    pub flow: Flow,
+}
+
+/// Why the mixer stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Flow {
+    /// The buffer is full.
+    Playing,
+    /// The feeder has not decoded any more yet.
+    Starved,
+    /// The stream has been finished, and its last sample is out.
+    Finished,
+}
+
+/// How the mixer is tied to the rest of the engine.
+pub(crate) struct MixerLinks {
+    /// By role.
+    pub inputs: [BlockReader; 2],
+    pub settings: triple_buffer::Output<Settings>,
+    pub status: triple_buffer::Input<Status>,
+    /// Whether the narration is heard, each time that changes after a loss.
+    pub narration_changes: HeapProd<bool>,
+    pub flushes: Progress,
+    pub mixed: Progress,
+}
+
+/// Mixes the two services. No method allocates, frees, locks or waits, so all may be called from
+/// an audio callback. Dropping it does free memory.
+pub struct Mixer {
+    links: MixerLinks,
+    rate: u32,
+    real_time: bool,
+    layout: Option<Layout>,
+    epoch: Epoch,
+    settings: Settings,
+    settings_changed: bool,
+    gains: Gains,
+    stage: Stage,
+    quantiser: Quantiser,
+    scratch: Box<[f32]>,
+    /// Frames that have gone to the stage in this epoch.
+    position: i64,
+    has_ended: bool,
+    /// The sender's time at frame 0 for what is going out, and its next change.
+    origin: Option<StreamTime>,
+    next_origin: Option<(i64, StreamTime)>,
+    /// Whether the stream has audible narration; `None` until it first has.
+    has_narration: Option<bool>,
+    status: Status,
+}
+
+impl Mixer {
+    pub(crate) fn new(config: &Config, links: MixerLinks) -> Self {
+        // Detecting the processor's features is the one slow step of a first call.
+        kernels::sum(&mut [], &[], 0);
+        Self {
+            links,
+            rate: config.rate,
+            real_time: config.real_time,
+            layout: config.layout,
+            epoch: Epoch::default(),
+            settings: config.settings,
+            settings_changed: false,
+            gains: Gains::new(config.rate),
+            stage: Stage::new(config.rate, config.limiter),
+            quantiser: Quantiser::default(),
+            scratch: vec![0.0; QUANTUM * MAX_CHANNELS].into(),
+            position: 0,
+            has_ended: false,
+            origin: None,
+            next_origin: None,
+            has_narration: None,
+            status: Status::default(),
+        }
+    }
+
+    /// Fills `out` with as many whole, interleaved frames as it holds or as are ready.
+    pub fn mix(&mut self, out: &mut [f32]) -> Mixed {
+        self.stage.has_stems = false;
+        let mixed = self.run(out.len(), |mixer, range| {
+            mixer.stage.copy_out(Signal::Mix, &mut out[range]);
+        });
+        out[mixed.frames * mixed.channels..].fill(0.0);
+        mixed
+    }
+
+    /// As [`Self::mix`], dithered to 16 bits.
+    pub fn mix_i16(&mut self, out: &mut [i16]) -> Mixed {
+        self.stage.has_stems = false;
+        let mixed = self.run(out.len(), |mixer, range| {
+            let floats = &mut mixer.scratch[..range.len()];
+            mixer.stage.copy_out(Signal::Mix, floats);
+            mixer.quantiser.to_i16(floats, &mut out[range]);
+        });
+        out[mixed.frames * mixed.channels..].fill(0);
+        mixed
+    }
+
+    /// As [`Self::mix`], and also gives the faded programme and the placed narration, whose sum is
+    /// the mix before the limiter. The shortest buffer decides how much is mixed.
+    ///
+    /// Use it for every call or for none: after another method, the first 5 ms of each are wrong.
+    pub fn mix_stems(
+        &mut self,
+        out: &mut [f32],
+        programme: &mut [f32],
+        narration: &mut [f32],
+    ) -> Mixed {
+        self.stage.has_stems = true;
+        let samples = out.len().min(programme.len()).min(narration.len());
+        let mut outputs =
+            [(Signal::Mix, out), (Signal::Programme, programme), (Signal::Narration, narration)];
+        let mixed = self.run(samples, |mixer, range| {
+            for (signal, out) in &mut outputs {
+                mixer.stage.copy_out(*signal, &mut out[range.clone()]);
+            }
+        });
+        outputs.iter_mut().for_each(|(_, out)| out[mixed.frames * mixed.channels..].fill(0.0));
+        mixed
+    }
+
+    /// The output's speakers. If the configuration left them open, they are known from the first
+    /// call that finds audio, which may be one with an empty buffer.
+    pub fn layout(&self) -> Option<Layout> {
+        self.layout
+    }
+
+    /// What the last call left the mixer doing.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// How much audio must have been fed beyond a sample for it to come out: the limiter's
+    /// look-ahead, and as much again that is held for fading before a loss. Time stamps already
+    /// allow for it.
+    pub fn latency(&self) -> Duration {
+        Flicks::from_samples(2 * self.stage.look_ahead, self.rate).to_duration()
+    }
+
+    /// Calls `emit` with each range of a buffer of `samples` that the stage is ready to fill.
+    fn run(
+        &mut self,
+        samples: usize,
+        mut emit: impl FnMut(&mut Self, std::ops::Range<usize>),
+    ) -> Mixed {
+        self.take_orders();
+        let channels = self.layout.map_or(0, Layout::channels);
+        let wanted = samples.checked_div(channels).unwrap_or(0);
+        (self.stage.channels, self.stage.lowest_gain) = (channels, 1.0);
+        let mut mixed = Mixed { frames: 0, channels, pts: None, splice: None, flow: Flow::Playing };
+        while mixed.frames < wanted {
+            let frames = self.ready_frames((wanted - mixed.frames).min(QUANTUM));
+            if frames == 0 {
+                break;
+            }
+            self.stamp(&mut mixed, frames);
+            emit(self, mixed.frames * channels..(mixed.frames + frames) * channels);
+            self.stage.discard(frames);
+            mixed.frames += frames;
+        }
+        if self.has_ended && self.stage.len() == 0 {
+            mixed.flow = Flow::Finished;
+        } else if mixed.frames < wanted || channels == 0 {
+            mixed.flow = Flow::Starved;
+        }
+        self.report();
+        mixed
+    }
+
+    fn take_orders(&mut self) {
+        if self.links.settings.update() {
+            (self.settings, self.settings_changed) = (*self.links.settings.read(), true);
+        }
+        let epoch = self.links.flushes.epoch();
+        if epoch != self.epoch {
+            if self.real_time {
+                self.stage.interrupt();
+            } else {
+                self.stage.seal();
+                self.stage.discard(self.stage.len());
+            }
+            (self.epoch, self.position, self.has_ended) = (epoch, 0, false);
+            (self.origin, self.next_origin, self.has_narration) = (None, None, None);
+            self.gains = Gains::new(self.rate);
+        }
+        self.links.inputs.iter_mut().for_each(|input| input.skip_to(epoch));
+        if let (None, Some((first, _))) = (self.layout, self.links.inputs[0].current(epoch)) {
+            self.has_ended = first.frames == 0;
+            self.layout = Some(first.output).filter(|_| !self.has_ended);
+        }
+    }
+
+    /// Mixes until `frames` are ready or the input runs out, and says how many are.
+    fn ready_frames(&mut self, frames: usize) -> usize {
+        let mut missing = self.stage.prepare(frames);
+        while missing > 0 && !self.has_ended {
+            match self.mix_span(missing) {
+                0 => break,
+                added => missing -= added,
+            }
+        }
+        if self.has_ended && self.stage.len() > 0 {
+            self.stage.seal();
+        } else if self.real_time && self.stage.ready() == 0 && self.is_sounding() {
+            self.status.underruns += 1;
+            self.stage.interrupt();
+        }
+        self.stage.ready().min(frames)
+    }
+
+    fn is_sounding(&self) -> bool {
+        self.stage.len() == self.stage.look_ahead
+    }
+
+    /// Adds up to `most` frames to the stage, as far as the next change, and says how many.
+    fn mix_span(&mut self, most: usize) -> usize {
+        let [main, associated] = &self.links.inputs;
+        let Some(main) = main.current(self.epoch) else { return 0 };
+        self.has_ended = main.0.frames == 0;
+        let Some(associated) = associated.current(self.epoch).filter(|_| !self.has_ended) else {
+            return 0;
+        };
+        let scene = self.scene(main.0, associated.0);
+        self.gains.update(scene, &self.settings, self.settings_changed, self.position);
+        self.settings_changed = false;
+
+        let left =
+            |(block, offset): (&Block, usize)| block.frames.checked_sub(offset).filter(|&n| n > 0);
+        let limits = [left(main), left(associated), self.gains.glide_left()];
+        let frames = limits.into_iter().flatten().fold(most, usize::min);
+        render(&mut self.stage, &self.gains, main, associated, frames);
+
+        let (origin, audible) = (main.0.cue.origin, associated.0.cue.audible);
+        if Some(origin) != self.next_origin.map(|(_, next)| next).or(self.origin) {
+            self.next_origin = Some((self.position, origin));
+        }
+        self.note_narration(audible);
+        self.links.inputs.iter_mut().for_each(|input| input.advance(frames));
+        self.gains.advance(frames);
+        self.position += frames as i64;
+        frames
+    }
+
+    fn scene(&self, main: &Block, associated: &Block) -> Scene {
+        let is_on = self.settings.description;
+        Scene {
+            output: main.output,
+            main: main.layout.or(self.gains.scene.map(|scene| scene.main)).unwrap_or(main.output),
+            main_levels: main.cue.levels,
+            narration: associated.layout,
+            narration_levels: associated.cue.levels,
+            audible: associated.cue.audible && is_on,
+            control: associated.cue.control.filter(|_| is_on),
+        }
+    }
+
+    fn note_narration(&mut self, audible: bool) {
+        if self.has_narration == Some(!audible) {
+            // If nobody reads events, there is nobody to miss this one.
+            self.links.narration_changes.try_push(audible).ok();
+        }
+        if audible || self.has_narration.is_some() {
+            self.has_narration = Some(audible);
+        }
+    }
+
+    /// The frame that goes out next.
+    fn head(&self) -> i64 {
+        self.position - self.stage.len() as i64
+    }
+
+    fn pts_at(&self, frame: i64) -> Option<Pts> {
+        let elapsed = Flicks::from_samples(usize::try_from(frame).ok()?, self.rate);
+        Some((self.origin? + elapsed).to_pts())
+    }
+
+    /// Notes the time of the next `frames` to go out.
+    fn stamp(&mut self, mixed: &mut Mixed, frames: usize) {
+        let head = self.head();
+        if mixed.frames == 0 {
+            mixed.pts = self.pts_at(head);
+        }
+        if let Some((at, origin)) = self.next_origin.take_if(|(at, _)| *at < head + frames as i64) {
+            self.origin = Some(origin);
+            match mixed.frames + (at - head) as usize {
+                0 => mixed.pts = self.pts_at(at),
+                frame => mixed.splice = self.pts_at(at).map(|pts| (frame, pts)),
+            }
+        }
+    }
+
+    fn report(&mut self) {
+        let fader = &self.gains.fader;
+        let applied = fader.applied(self.head(), &self.settings);
+        self.status = Status {
+            narration: match self.has_narration {
+                _ if !self.settings.description => Narration::Off,
+                None => Narration::Absent,
+                Some(false) => Narration::Lost,
+                Some(true) if fader.is_moving(self.position) => Narration::Ramping,
+                Some(true) => Narration::Mixing,
+            },
+            weight: applied.weight,
+            fade: applied.fade,
+            gains: applied.gains,
+            pan_degrees: applied.pan_steps * DEGREES_PER_STEP,
+            limiter: Decibels::from_factor(self.stage.lowest_gain),
+            pts: self.pts_at(self.head()),
+            underruns: self.status.underruns,
+        };
+        self.links.status.write(self.status);
+        self.links.mixed.set(self.epoch, self.position);
+    }
+}
+
+/// Sums both services into each channel of the stage.
+fn render(
+    stage: &mut Stage,
+    gains: &Gains,
+    main: (&Block, usize),
+    associated: (&Block, usize),
+    frames: usize,
+) {
+    let (is_gliding, first) = (gains.glide_left().is_some(), gains.glide_frame as i32);
+    let mut terms = [Term::default(); 2 * MAX_CHANNELS];
+    let mut peak: f32 = 0.0;
+    for channel in 0..stage.channels {
+        let mut count = 0;
+        let [split, _] =
+            [(&gains.programme, main), (&gains.narration, associated)].map(|(bus, input)| {
+                for term in bus.terms(input, frames, channel, is_gliding) {
+                    terms[count] = term;
+                    count += 1;
+                }
+                count
+            });
+        let mix = stage.space(Signal::Mix, channel, frames);
+        peak = peak.max(kernels::sum(mix, &terms[..count], first));
+        if stage.has_stems {
+            kernels::sum(stage.space(Signal::Programme, channel, frames), &terms[..split], first);
+            kernels::sum(
+                stage.space(Signal::Narration, channel, frames),
+                &terms[split..count],
+                first,
+            );
+        }
+    }
+    stage.commit(frames, peak);
+}

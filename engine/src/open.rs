@@ -1,0 +1,40 @@
+//! Builds the three handles and the links between them.
+
+use ringbuf::HeapRb;
+use ringbuf::traits::Split;
+use triple_buffer::triple_buffer;
+
+use crate::config::Config;
+use crate::controls::{Controls, MixerEnds};
+use crate::error::Error;
+use crate::event::Status;
+use crate::feeder::{Feeder, Lanes};
+use crate::link::{Board, Locked, Progress, block_ring};
+use crate::mix::{Mixer, MixerLinks};
+
+const MAX_NARRATION_EVENTS: usize = 256;
+
+/// Makes an engine, as three handles that can each live on a thread of its own.
+///
+/// # Errors
+/// [`Error::InvalidArgument`] if a value in `config` is out of range.
+pub fn open(config: Config) -> Result<(Feeder, Mixer, Controls), Error> {
+    config.validate()?;
+    let board = Locked::new(Board { settings: config.settings, ..Board::default() });
+    let (flushes, mixed) = (Progress::default(), Progress::default());
+    let [(send_main, main), (send_associated, associated)] = [block_ring(), block_ring()];
+    let (write_settings, settings) = triple_buffer(&config.settings);
+    let (status, read_status) = triple_buffer(&Status::default());
+    let (narration_changes, read_changes) = HeapRb::new(MAX_NARRATION_EVENTS).split();
+
+    let lanes = Lanes::new(&config, [send_main, send_associated], &board, &flushes, &mixed);
+    let inputs = [main, associated];
+    let links = MixerLinks { inputs, settings, status, narration_changes, flushes, mixed };
+    let ends = MixerEnds {
+        settings: write_settings,
+        status: read_status,
+        narration_changes: read_changes,
+    };
+    let feeder = Feeder::new(&config, board.clone(), lanes);
+    Ok((feeder, Mixer::new(&config, links), Controls::new(board, ends)))
+}
