@@ -1,0 +1,142 @@
+//! Tables that change, lie or are missing.
+
+use rxmix::{Activity, Event, Service};
+use rxmix_testkit::audio::Audio;
+use rxmix_testkit::descriptors::{Scte, descriptor};
+use rxmix_testkit::engine::{render, render_with};
+use rxmix_testkit::es::Frames;
+use rxmix_testkit::ts::{MAIN, Muxer, PMT, Program, Track, edit, mux, pid_of};
+
+use crate::support::*;
+
+fn clean() -> Audio {
+    render(&mux([main_track(), narration()]))
+}
+
+/// One multiplex whose tables change from part to part.
+fn in_parts<const N: usize>(parts: [Vec<Track>; N]) -> Vec<u8> {
+    let mut muxer = Muxer::default();
+    parts.map(|tracks| muxer.write(&[Program::new(1, tracks)])).concat()
+}
+
+#[test]
+fn the_description_joins_and_leaves() {
+    let stream = in_parts([
+        vec![main_track().only(0.0..2.0)],
+        vec![main_track().only(2.0..5.0), narration().only(2.0..5.0)],
+        vec![main_track().only(5.0..9.0)],
+    ]);
+    let run = render_with(&stream, |_| ());
+    assert_mix(&run.audio, 0.1..2.0, 0.0, SILENT);
+    assert_mix(&run.audio, 3.3..5.0, FADE_DB, CENTRED_DB);
+    assert_mix(&run.audio, 6.1..7.9, 0.0, SILENT);
+    assert_eq!(run.audio.frames(), clean().frames());
+    let selections = run.events().into_iter().filter_map(|event| match event {
+        Event::SelectionChanged(selection) => Some(selection.associated.is_some()),
+        _ => None,
+    });
+    assert_eq!(Vec::from_iter(selections), [false, true, false]);
+}
+
+#[test]
+fn both_pids_move_without_a_gap() {
+    // At frame 160, which starts a PES packet and carries a configuration.
+    let moved = |track: Track| Track { pid: track.pid + 0x300, ..track.only(3.41..9.0) };
+    let stream = in_parts([
+        vec![main_track().only(0.0..3.41), narration().only(0.0..3.41)],
+        vec![moved(main_track()), moved(narration())],
+    ]);
+    assert_eq!(render(&stream), clean());
+}
+
+#[test]
+fn two_programmes_share_a_pmt_pid() {
+    let other = Track::new(0x201, &Frames::adts(&Audio::tones(&[1200.0], 8.0)), 4);
+    let stream = Muxer::default()
+        .write(&[Program::new(7, [main_track(), narration()]), Program::new(3, [other])]);
+    assert_eq!(render(&stream), clean());
+    let second = render_with(&stream, |it| it.settings.choice.program = Some(3)).audio;
+    assert!(second.span(1.0..7.0).tone_db(0, 1200.0).abs() < 0.1);
+}
+
+#[test]
+fn listed_pids_that_stay_empty_hold_nothing_up() {
+    let empty = |track: Track| Track { pid: track.pid + 0x10, packets: Vec::new(), ..track };
+    let run = render_with(
+        &mux([empty(main_track()), main_track(), empty(narration()), narration()]),
+        |_| (),
+    );
+    assert_eq!(run.audio, clean());
+    let activities =
+        Vec::from_iter(run.controls.programs()[0].streams.iter().map(|it| it.activity));
+    assert_eq!(
+        activities,
+        [Activity::Silent, Activity::Active, Activity::Silent, Activity::Active]
+    );
+    assert_eq!(render(&mux([main_track(), empty(narration())])), render(&mux([main_track()])));
+
+    let silent = Program { pmt_pid: 0x90, ..Program::new(1, [empty(main_track())]) };
+    let stream = Muxer::default().write(&[silent, Program::new(2, [main_track(), narration()])]);
+    assert_eq!(render(&stream), clean());
+}
+
+#[test]
+fn the_payload_decides_when_stream_type_lies() {
+    let tones = Audio::tones(&[LEFT_HZ, RIGHT_HZ], 2.0);
+    for frames in [Frames::adts(&tones), Frames::loas(&tones), Frames::mp2(&tones)] {
+        let track = Track::new(MAIN, &frames, 3);
+        let honest = render(&mux([track.clone()]));
+        for stream_type in [0x03, 0x04, 0x06, 0x0F, 0x11, 0x1C, 0x81] {
+            assert_eq!(
+                render(&mux([Track { stream_type, ..track.clone() }])),
+                honest,
+                "{stream_type:#x}"
+            );
+        }
+    }
+}
+
+#[test]
+fn audio_is_found_without_any_tables() {
+    // The narration comes first and has the lower PID: only its control data tells what it is.
+    let stream = mux([Track { pid: 0x300, ..main_track() }, narration().delayed(-0.5)]);
+    for missing in [&[0, PMT][..], &[0], &[PMT]] {
+        let stripped =
+            edit(&stream, |_, it| it.truncate(if missing.contains(&pid_of(it)) { 0 } else { 188 }));
+        let run = render_with(&stripped, |_| ());
+        assert_eq!(run.audio, clean(), "without {missing:?}");
+        let programs = run.controls.programs();
+        let mut streams = programs.iter().flat_map(|program| &program.streams);
+        assert!(streams.any(|it| it.service == Service::VisuallyImpaired && it.receiver_mix));
+    }
+}
+
+#[test]
+fn audio_from_before_the_first_tables_is_played() {
+    let late = edit(&mux([main_track(), narration()]), |count, packet| {
+        packet.truncate(if pid_of(packet) <= PMT && count < 15 { 0 } else { 188 });
+    });
+    assert_eq!(render(&late), clean());
+}
+
+#[test]
+fn a_table_with_a_wrong_crc_is_ignored() {
+    // Every other copy names another PID for the main.
+    let damaged = edit(&mux([main_track(), narration()]), |count, packet| {
+        packet[19] ^= u8::from(pid_of(packet) == PMT && count % 2 == 0) << 4;
+    });
+    let run = render_with(&damaged, |_| ());
+    assert_eq!(run.audio, clean());
+    assert!(run.controls.faults().bad_sections > 10);
+}
+
+#[test]
+fn a_table_may_span_packets() {
+    let name = "A name that takes up a good part of a packet, all by itself";
+    let long = bare_narration().described(descriptor(0x99, &[0; 250]));
+    let long = long.described(Scte { name: Some(name), ..Scte::description() }.bytes());
+    let run =
+        render_with(&mux([main_track(), Track { packets: narration().packets, ..long }]), |_| ());
+    assert_eq!(run.audio, clean());
+    assert_eq!(run.controls.programs()[0].streams[1].name.as_deref(), Some(name));
+}
