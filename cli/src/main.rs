@@ -1,3 +1,51 @@
-//! The `rxmix` command.
+//! The `rxmix` command: arguments, files, sockets, devices, the terminal and pages.
 
-fn main() {}
+// What the commands share.
+mod commentary;
+mod describe;
+mod failure;
+mod html;
+mod input;
+mod interrupt;
+mod offline;
+mod options;
+mod output;
+mod talk;
+mod wav;
+
+// The commands.
+mod probe;
+mod render;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Mixes television's audio description into the programme, as the broadcaster asked
+#[derive(Debug, Parser)]
+#[command(name = "rxmix", version, max_term_width = 100)]
+#[command(after_help = "Exit status: 0 done, 1 nothing usable, 2 wrong usage, 3 check failed.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// List a stream's programmes and services, and say what would be played
+    Probe(probe::Args),
+    /// Write the mix to a file or a pipe
+    Render(render::Args),
+}
+
+fn main() -> ExitCode {
+    run(Cli::parse().command).unwrap_or_else(|error| failure::report(&error))
+}
+
+fn run(command: Command) -> anyhow::Result<ExitCode> {
+    match command {
+        Command::Probe(args) => probe::run(&args)?,
+        Command::Render(args) => render::run(&args)?,
+    }
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,8 @@
+//! The options that several commands share.
+
+mod choosing;
+mod mixing;
+pub mod values;
+
+pub use choosing::Choosing;
+pub use mixing::{CompressionName, LayoutName, Mixing};

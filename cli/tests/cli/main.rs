@@ -1,0 +1,7 @@
+//! End-to-end tests of the `rxmix` command.
+
+mod support;
+
+mod captures;
+mod probe;
+mod render;

@@ -1,0 +1,66 @@
+#!/bin/sh
+# Installs the system packages that are missing for each purpose named: build, test, bench, assets.
+set -eu
+
+missing=""
+
+# need PACKAGE COMMAND...: the Debian package is missing if the command fails.
+need() {
+    package=$1
+    shift
+    "$@" >/dev/null 2>&1 || missing="$missing $package"
+}
+
+tool() { need "$1" command -v "$2"; }
+
+has_libclang() { ls /usr/lib/llvm-*/lib/libclang.so || ls /usr/lib*/libclang.so; }
+
+for purpose in "$@"; do
+    case $purpose in
+    build)
+        tool gcc cc
+        if [ "$(uname)" = Linux ]; then
+            tool pkg-config pkg-config
+            need libasound2-dev pkg-config --exists alsa
+        fi
+        ;;
+    test)
+        tool ffmpeg ffmpeg
+        tool g++ c++
+        tool cmake cmake
+        need libclang-dev has_libclang
+        tool valgrind valgrind
+        tool pulseaudio pulseaudio
+        tool pulseaudio-utils parec
+        ;;
+    bench)
+        tool ffmpeg ffmpeg
+        tool g++ c++
+        ;;
+    assets)
+        tool espeak-ng espeak-ng
+        tool ffmpeg ffmpeg
+        ;;
+    *)
+        echo "setup: unknown purpose '$purpose'; use build, test, bench or assets" >&2
+        exit 2
+        ;;
+    esac
+done
+
+if ! command -v cargo >/dev/null; then
+    echo "setup: Rust is missing; install it from https://rustup.rs and run this again" >&2
+    exit 1
+fi
+[ -n "$missing" ] || exit 0
+if ! command -v apt-get >/dev/null; then
+    echo "setup: install your system's equivalent of these Debian packages:$missing" >&2
+    exit 1
+fi
+
+echo "Installing:$missing" >&2
+as_root=""
+[ "$(id -u)" = 0 ] || as_root=sudo
+$as_root apt-get update -qq
+# shellcheck disable=SC2086 # The list is meant to be split.
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends $missing >/dev/null
