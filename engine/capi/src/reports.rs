@@ -1,0 +1,218 @@
+//! Events, the mixer's state and the fault counters.
+
+use rxmix::{Event, Narration, TaiTime};
+
+use crate::boundary::{Caller, growable, with};
+use crate::codes::{self, CODECS, ROLES, RXMIX_CODEC_PCM, Table};
+use crate::open::rxmix_controls;
+use crate::results::RXMIX_NONE;
+
+/// The streams or preselections have changed. Ignore any event type that you do not know.
+pub const RXMIX_EVENT_SERVICES_CHANGED: i32 = 1;
+/// Other streams are played from here on. Also sent for the first.
+pub const RXMIX_EVENT_SELECTION_CHANGED: i32 = 2;
+/// A service has started to decode, or decodes to something else.
+pub const RXMIX_EVENT_FORMAT_CHANGED: i32 = 3;
+/// The narration or its control data stopped.
+pub const RXMIX_EVENT_NARRATION_LOST: i32 = 4;
+pub const RXMIX_EVENT_NARRATION_BACK: i32 = 5;
+/// The associated service came without control data, and is mixed all the same.
+pub const RXMIX_EVENT_MIXING_WITHOUT_CONTROL: i32 = 6;
+/// Emergency information appeared in the programme, or changed.
+pub const RXMIX_EVENT_EMERGENCY_STARTED: i32 = 7;
+pub const RXMIX_EVENT_EMERGENCY_ENDED: i32 = 8;
+
+/// How the narration stands: none has come, the listener turned it off, the fade is on its way,
+/// it is mixed as broadcast, or it stopped.
+pub const RXMIX_NARRATION_ABSENT: i32 = 0;
+pub const RXMIX_NARRATION_OFF: i32 = 1;
+pub const RXMIX_NARRATION_RAMPING: i32 = 2;
+pub const RXMIX_NARRATION_MIXING: i32 = 3;
+pub const RXMIX_NARRATION_LOST: i32 = 4;
+
+const NARRATION: Table<Narration> = Table(&[
+    (RXMIX_NARRATION_ABSENT, Narration::Absent),
+    (RXMIX_NARRATION_OFF, Narration::Off),
+    (RXMIX_NARRATION_RAMPING, Narration::Ramping),
+    (RXMIX_NARRATION_MIXING, Narration::Mixing),
+    (RXMIX_NARRATION_LOST, Narration::Lost),
+]);
+
+/// Something that happened. Fields that its kind does not use are 0.
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct rxmix_event {
+    pub size: u32,
+    /// An RXMIX_EVENT_.
+    pub kind: i32,
+    /// Of RXMIX_EVENT_FORMAT_CHANGED: the service, and what it decodes to.
+    pub role: i32,
+    pub codec: i32,
+    pub rate: u32,
+    pub layout: u32,
+    /// Of RXMIX_EVENT_EMERGENCY_STARTED: a bit for each preselection id, whether they speak it,
+    /// and its times in milliseconds of TAI since 1970, or -1.
+    pub emergency_preselections: u32,
+    pub emergency_audible: i32,
+    pub emergency_start_ms: i64,
+    pub emergency_end_ms: i64,
+}
+
+/// What the mixer was doing at the end of its last block.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct rxmix_status {
+    pub size: u32,
+    /// An RXMIX_NARRATION_.
+    pub narration: i32,
+    /// The PTS of the next sample out, or RXMIX_NO_PTS.
+    pub pts: i64,
+    /// Times that a live mixer ran short of audio after it had started.
+    pub underruns: u64,
+    /// How far the broadcaster's values are applied, 0 to 1.
+    pub weight: f32,
+    /// The fade in use, which may be -INFINITY.
+    pub fade_db: f32,
+    /// The pan in use, to the right.
+    pub pan_degrees: f32,
+    /// The limiter's lowest gain in that block.
+    pub limiter_db: f32,
+}
+
+/// The damage that was survived, since the engine was opened.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct rxmix_faults {
+    pub size: u32,
+    /// Times that packet sync was lost.
+    pub sync_losses: u64,
+    /// Bytes that belonged to no whole packet.
+    pub skipped_bytes: u64,
+    pub transport_errors: u64,
+    pub continuity_errors: u64,
+    pub duplicate_packets: u64,
+    pub scrambled_packets: u64,
+    /// Table sections with a wrong CRC or length.
+    pub bad_sections: u64,
+    pub bad_pes_headers: u64,
+    /// Time stamps that the next PES packet did not confirm.
+    pub bad_timestamps: u64,
+    /// Access units that would not decode and were faded over.
+    pub concealed_frames: u64,
+    /// Gaps in the main that were kept as silence.
+    pub holes: u64,
+    /// Jumps in time that were closed up.
+    pub splices: u64,
+    /// Access units of the associated service that came too late.
+    pub late_frames: u64,
+}
+
+growable!(
+    rxmix_event up to emergency_end_ms: i64,
+    rxmix_status up to limiter_db: f32,
+    rxmix_faults up to late_frames: u64,
+);
+
+fn translate(event: Event) -> Option<rxmix_event> {
+    let plain = |kind| rxmix_event { kind, ..rxmix_event::default() };
+    let millis = |time: Option<TaiTime>| time.map_or(-1, |time| time.0 as i64);
+    Some(match event {
+        Event::ServicesChanged => plain(RXMIX_EVENT_SERVICES_CHANGED),
+        Event::SelectionChanged(_) => plain(RXMIX_EVENT_SELECTION_CHANGED),
+        Event::FormatChanged(role, format) => rxmix_event {
+            role: ROLES.code(role),
+            codec: format.codec.map_or(RXMIX_CODEC_PCM, |codec| CODECS.code(codec)),
+            rate: format.rate,
+            layout: codes::layout_bits(format.layout),
+            ..plain(RXMIX_EVENT_FORMAT_CHANGED)
+        },
+        Event::NarrationLost => plain(RXMIX_EVENT_NARRATION_LOST),
+        Event::NarrationBack => plain(RXMIX_EVENT_NARRATION_BACK),
+        Event::MixingWithoutControl => plain(RXMIX_EVENT_MIXING_WITHOUT_CONTROL),
+        Event::EmergencyStarted(it) => rxmix_event {
+            emergency_preselections: it.preselections.iter().fold(0, |bits, id| bits | 1 << id),
+            emergency_audible: it.audible.into(),
+            emergency_start_ms: millis(it.start),
+            emergency_end_ms: millis(it.end),
+            ..plain(RXMIX_EVENT_EMERGENCY_STARTED)
+        },
+        Event::EmergencyEnded => plain(RXMIX_EVENT_EMERGENCY_ENDED),
+        _ => return None,
+    })
+}
+
+/// The next event, or RXMIX_NONE. The last 256 are kept.
+///
+/// Threads: any but an audio callback.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rxmix_next_event(
+    controls: *const rxmix_controls,
+    event: *mut rxmix_event,
+) -> i32 {
+    // SAFETY: the header's contract for handles and pointers.
+    unsafe {
+        with(controls, |it| {
+            let to = Caller::new(event)?;
+            let next = std::iter::from_fn(|| it.controls.next_event()).find_map(translate);
+            next.map_or(Ok(RXMIX_NONE), |event| to.write(event))
+        })
+    }
+}
+
+/// Reads the mixer's state.
+///
+/// Threads: any but an audio callback.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rxmix_get_status(
+    controls: *const rxmix_controls,
+    status: *mut rxmix_status,
+) -> i32 {
+    // SAFETY: the header's contract for handles and pointers.
+    unsafe {
+        with(controls, |it| {
+            let now = it.controls.status();
+            Caller::new(status)?.write(rxmix_status {
+                size: 0,
+                narration: NARRATION.code(now.narration),
+                pts: codes::pts_ticks(now.pts),
+                underruns: now.underruns,
+                weight: now.weight,
+                fade_db: now.fade.0,
+                pan_degrees: now.pan_degrees,
+                limiter_db: now.limiter.0,
+            })
+        })
+    }
+}
+
+/// Reads the fault counters.
+///
+/// Threads: any but an audio callback.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rxmix_get_faults(
+    controls: *const rxmix_controls,
+    faults: *mut rxmix_faults,
+) -> i32 {
+    // SAFETY: the header's contract for handles and pointers.
+    unsafe {
+        with(controls, |it| {
+            let now = it.controls.faults();
+            Caller::new(faults)?.write(rxmix_faults {
+                size: 0,
+                sync_losses: now.sync_losses,
+                skipped_bytes: now.skipped_bytes,
+                transport_errors: now.transport_errors,
+                continuity_errors: now.continuity_errors,
+                duplicate_packets: now.duplicate_packets,
+                scrambled_packets: now.scrambled_packets,
+                bad_sections: now.bad_sections,
+                bad_pes_headers: now.bad_pes_headers,
+                bad_timestamps: now.bad_timestamps,
+                concealed_frames: now.concealed_frames,
+                holes: now.holes,
+                splices: now.splices,
+                late_frames: now.late_frames,
+            })
+        })
+    }
+}
