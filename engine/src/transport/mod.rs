@@ -13,3 +13,8 @@ pub(crate) use packet::{PACKET_LEN, Packet};
 pub(crate) use pes::Pes;
 pub(crate) use psi::{Descriptor, Pmt, PmtStream, Tables};
 pub(crate) use sync::PacketSync;
+#[cfg(feature = "mux")]
+pub(crate) use {
+    pes::read_pts,
+    section::{SECTION_CRC, SectionAssembler},
+};

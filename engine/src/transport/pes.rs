@@ -68,7 +68,7 @@ impl PesHeader {
     }
 }
 
-fn read_pts(bytes: &[u8; 5]) -> Pts {
+pub(crate) fn read_pts(bytes: &[u8; 5]) -> Pts {
     let [a, b, c, d, e] = bytes.map(u64::from);
     Pts::from_ticks((a >> 1 & 7) << 30 | b << 22 | (c >> 1) << 15 | d << 7 | e >> 1)
 }

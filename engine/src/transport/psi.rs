@@ -52,7 +52,7 @@ pub(crate) struct Pmt {
 }
 
 impl Pmt {
-    fn parse(pid: Pid, program_number: u16, body: &[u8]) -> Option<Self> {
+    pub fn parse(pid: Pid, program_number: u16, body: &[u8]) -> Option<Self> {
         let (&[pcr_high, pcr_low], rest) = body.split_first_chunk()?;
         let (descriptors, mut rest) = descriptor_loop(rest)?;
         let mut streams: Vec<PmtStream> = Vec::new();

@@ -87,14 +87,19 @@ fn crc_matches(
     block: &Block,
     after_block: &mut BitReader,
 ) -> bool {
-    let header_bits = 8 * adts::HEADER_BYTES;
-    let mut crc = Crc16::new();
-    let sent = if header.blocks == 1 {
-        crc.update(frame, 0..header_bits);
-        BitReader::at(frame, header_bits).read(16)
-    } else {
-        after_block.read(16)
+    let sent = match header.blocks {
+        1 => BitReader::at(frame, 8 * adts::HEADER_BYTES).read(16),
+        _ => after_block.read(16),
     };
+    u32::from(adts_crc(frame, header, block)) == sent
+}
+
+/// The CRC that `block` of an ADTS frame should have.
+pub(crate) fn adts_crc(frame: &[u8], header: &adts::Header, block: &Block) -> u16 {
+    let mut crc = Crc16::new();
+    if header.blocks == 1 {
+        crc.update(frame, 0..8 * adts::HEADER_BYTES);
+    }
     for element in &block.elements {
         let mut cover = |start: usize, length: usize| {
             let present = length.min(element.bits.end - start);
@@ -111,5 +116,5 @@ fn crc_matches(
             cover(start, 128);
         }
     }
-    crc.value() == sent
+    crc.value() as u16
 }

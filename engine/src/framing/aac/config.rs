@@ -48,7 +48,7 @@ impl AudioConfig {
     }
 
     /// What an ADTS header amounts to.
-    pub(in crate::framing) fn plain(object_type: u8, rate: u32, channel_configuration: u8) -> Self {
+    pub fn plain(object_type: u8, rate: u32, channel_configuration: u8) -> Self {
         Self {
             object_type,
             rate,

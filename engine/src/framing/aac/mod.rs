@@ -14,6 +14,8 @@ pub(crate) mod usac;
 
 pub(crate) use block::{Block, Element, ElementKind};
 pub(crate) use blocks::Blocks;
+#[cfg(feature = "mux")]
+pub(crate) use blocks::adts_crc;
 pub(crate) use channel::Window;
 pub(crate) use config::{AudioConfig, RATES};
 pub(crate) use metadata::{Ancillary, DynamicRange};
