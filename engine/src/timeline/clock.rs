@@ -81,6 +81,9 @@ impl Clock {
     /// Whether `claim` agrees with the count or with a doubtful time stamp, which settles all doubts.
     fn confirm(&mut self, claim: StreamTime, tolerance: Flicks) -> bool {
         let leads_to_claim = |start: StreamTime, from: usize| {
+            // Each group after the start must be as close as it asks, and so must the count.
+            let groups = self.doubtful.range(from..).skip(usize::from(Some(start) != self.next));
+            let tolerance = groups.fold(tolerance, |least, it| least.min(it.first().tolerance()));
             (start + self.length(from..self.doubtful.len()) - claim).abs() < tolerance
         };
         let jump = if self.next.is_some_and(|next| leads_to_claim(next, 0)) {

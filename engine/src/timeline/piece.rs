@@ -35,6 +35,10 @@ impl Piece {
     /// How far a time stamp may be from the count of samples and still agree with it: half an
     /// access unit, but more than the 2 ms that SMPTE 302M section 6.10 allows a sender.
     pub fn tolerance(&self) -> Flicks {
+        if self.stamp.after_loss && self.is_pcm() {
+            // Any number of samples may have gone, not only whole access units.
+            return Flicks::from_ticks(2);
+        }
         self.duration.half().clamp(Flicks::from_millis(4), Flicks::from_millis(50))
     }
 

@@ -99,6 +99,12 @@ impl Pes {
     }
 }
 
+struct Break {
+    counter: u8,
+    gaps: usize,
+    after_loss: bool,
+}
+
 /// Gathers the packets of one PID.
 #[derive(Default)]
 pub(crate) struct PesAssembler {
@@ -109,6 +115,8 @@ pub(crate) struct PesAssembler {
     gaps: Vec<usize>,
     counter: Option<u8>,
     last_payload: Vec<u8>,
+    /// How things stood before the last packet, if its counter was out of turn.
+    before_break: Option<Break>,
     /// What to say of the next payload that goes out.
     after_loss: bool,
     discontinuity: bool,
@@ -138,6 +146,18 @@ impl PesAssembler {
         faults.continuity_errors += u64::from(step != 1 && !packet.discontinuity());
         // Some multiplexers never advance the counter; the PES length still shows a real loss.
         let mut gap = step > 1;
+        // If the count goes on as though the last packet had been in turn, only its counter was hit.
+        let undone =
+            self.before_break.take().filter(|it| counter.wrapping_sub(it.counter) & 15 == 2);
+        if let Some(before) = undone.as_ref().filter(|_| step != 1) {
+            self.gaps.truncate(before.gaps);
+            self.after_loss &= before.after_loss;
+            gap = false;
+        } else if step != 1 {
+            let gaps = if packet.payload_unit_start() { 0 } else { self.gaps.len() };
+            let counter = counter.wrapping_sub(step);
+            self.before_break = Some(Break { counter, gaps, after_loss: self.after_loss });
+        }
         if packet.scrambled() {
             faults.scrambled_packets += 1;
             self.scrambled = true;
@@ -191,11 +211,7 @@ impl PesAssembler {
     pub fn close(&mut self, faults: &mut Faults, each: &mut impl FnMut(Pes)) {
         let declared = self.declared_len();
         let mut bytes = std::mem::take(&mut self.bytes);
-        let mut gaps = std::mem::take(&mut self.gaps);
-        if declared == Some(bytes.len()) {
-            // The right length shows that it was the counter that was damaged.
-            gaps.clear();
-        }
+        let gaps = std::mem::take(&mut self.gaps);
         let is_short = declared.is_some_and(|declared| bytes.len() < declared);
         let mut after_gaps: Vec<_> = gaps.iter().rev().map(|&at| bytes.split_off(at)).collect();
         if std::mem::take(&mut self.has_header) {

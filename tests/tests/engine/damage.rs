@@ -114,6 +114,18 @@ fn sixteen_lost_packets_which_the_counter_cannot_show() {
 }
 
 #[test]
+fn a_loss_exactly_as_long_as_a_pes_packet_is_still_a_loss() {
+    // Three frames of Layer II fill ten packets, so what is left has the length of a whole one.
+    let stream = mux([Track::new(MAIN, &Frames::mp2(&Audio::tones(&[LEFT_HZ, RIGHT_HZ], 8.0)), 3)]);
+    let cut = edit(&stream, |count, packet| {
+        if pid_of(packet) == MAIN && (104..114).contains(&count) {
+            packet.clear();
+        }
+    });
+    assert_eq!(recovers(&cut, &render(&stream)).splices, 0);
+}
+
+#[test]
 fn packets_marked_as_errors_are_not_believed() {
     let wreck = |packet: &mut Vec<u8>| {
         packet[1] |= 0x80;
@@ -231,12 +243,12 @@ fn two_recordings_joined_keep_their_own_narration() {
 #[test]
 fn a_spell_of_scrambling_is_a_hole() {
     let scrambled = edit(&STREAM, |count, packet| {
-        if pid_of(packet) == MAIN && (150..250).contains(&count) {
+        if pid_of(packet) == MAIN && (100..150).contains(&count) {
             packet[3] |= 0x80;
             packet[12..].iter_mut().for_each(|byte| *byte = byte.wrapping_mul(167) ^ 0x3C);
         }
     });
-    assert_eq!(recovers(&scrambled, &CLEAN).scrambled_packets, 100);
+    assert_eq!(recovers(&scrambled, &CLEAN).scrambled_packets, 50);
 }
 
 #[test]

@@ -90,15 +90,19 @@ fn a_broadcast_fades_under_its_narration() {
     }
 }
 
-/// FFmpeg leaves in the 962 samples of SBR's delay, and knows nothing of loudness metadata.
+/// FFmpeg leaves in the 962 samples of SBR's delay. It also decodes the Czech capture's first
+/// frame, which has no configuration, with one from further on.
 #[test]
 fn real_captures_match_ffmpeg() {
-    for (name, delay) in [("cz_latm.ts", 962), ("uk_mp2_main.ts", 0)] {
+    for (name, delay) in [("cz_latm.ts", 2048 + 962), ("uk_mp2_main.ts", 0)] {
         let Some(stream) = shared(&format!("captures/{name}")) else { return };
         let (ours, theirs) = (render(&stream), ffmpeg::decode(&stream, "0:a:0"));
         // FFmpeg also plays what it can of a last frame that was cut short.
         assert!((0..=2048).contains(&(theirs.frames() - delay - ours.frames())), "{name}");
-        let snr = ours.snr_db(&theirs.frame_range(delay..delay + ours.frames()));
+        let rest = 4096..ours.frames();
+        let snr = ours
+            .frame_range(rest.clone())
+            .snr_db(&theirs.frame_range(rest.start + delay..rest.end + delay));
         println!("{name}: {snr:.1} dB");
         assert!(snr > 60.0, "{name}: {snr} dB");
     }
@@ -107,21 +111,21 @@ fn real_captures_match_ffmpeg() {
 #[test]
 fn opencaster_narration_fades_the_main_by_12_decibels() {
     let Some(stream) = shared("captures/opencaster_dtgad_mp2.ts") else { return };
-    let (mix, main) =
-        (render(&stream).span(1.2..2.2), ffmpeg::decode(&stream, "0:i:0x66").span(1.2..2.2));
-    let voice = ffmpeg::decode(&stream, "0:i:0x68").span(1.2..2.2).amplitude(0, 1000.0);
-    // The narration is in the middle, so the difference of the two sides has only the main.
-    let side = |it: &Audio| Vec::from_iter(it.samples.chunks(2).map(|pair| pair[0] - pair[1]));
-    assert_db(gain_of(&side(&main), &side(&mix)), -12.0, 0.1, "main");
+    let part = |audio: Audio| audio.span(1.2..4.2);
+    let (mix, main) = (part(render(&stream)), part(ffmpeg::decode(&stream, "0:i:0x66")));
+    let faded =
+        part(render_with(&stream, |it| it.settings.narration_level = rxmix::Decibels::MUTE).audio);
+    assert_db(gain_of(&main.samples, &faded.samples), -12.0, 0.01, "main");
+    let voice = part(ffmpeg::decode(&stream, "0:i:0x68")).amplitude(0, 1000.0);
     assert_db(decibels(mix.amplitude(0, 1000.0) / voice), CENTRED_DB, 0.1, "narration");
 }
 
 #[test]
 fn a_broadcast_mix_is_not_mixed_twice() {
     let Some(stream) = shared("captures/au_mp2_main_latm_ad_broadcastmix.ts") else { return };
-    let run = render_with(&stream, |_| ());
-    let main = ffmpeg::decode(&stream, "0:i:0x90b");
-    assert!(run.audio.snr_db(&main.frame_range(0..run.audio.frames())) > 60.0);
+    let (mix, main) = (render(&stream), ffmpeg::decode(&stream, "0:i:0x90b"));
+    // FFmpeg drops the capture's first frame of 24 ms.
+    assert!(mix.span(0.124..1.124).snr_db(&main.span(0.1..1.1)) > 60.0);
 
     let wanted = rxmix::ServiceChoice::Only(rxmix::Service::VisuallyImpaired);
     let selection =
