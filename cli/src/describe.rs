@@ -18,7 +18,7 @@ pub fn stream(stream: &AudioStream, format: Option<Format>) -> String {
     let coding = format.map_or_else(|| stream.codec.to_string(), |format| format.to_string());
     let state = match stream.activity {
         Activity::Scrambled => Some("scrambled"),
-        Activity::Silent => Some("nothing sent"),
+        Activity::Silent => Some("no audio found"),
         _ => None,
     };
     let parts = [

@@ -110,7 +110,11 @@ fn the_preselections_of_a_real_ac_4_stream_are_listed() {
     let Some(stream) = shared("captures/media3_ac4_preselection_multilang.ts") else { return };
     let survey = probe(&stream, "");
     assert_eq!(column(&survey, "streams", "codec"), json!(["ac-4"]));
-    assert_eq!(column(&survey, "preselections", "language"), json!(["TODO"]));
+    // Its descriptor reads 19 18, 52 2C "eng" 00, 5A AC "eng" 01, 62 2C "fra" 02.
+    assert_eq!(column(&survey, "preselections", "language"), json!(["eng", "eng", "fra"]));
+    assert_eq!(column(&survey, "preselections", "id"), json!([10, 11, 12]));
+    assert_eq!(column(&survey, "preselections", "audio_description"), json!([false, true, false]));
+    assert_eq!(column(&survey, "preselections", "pids"), json!([[64], [64], [64]]));
 }
 
 #[test]
