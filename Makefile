@@ -1,9 +1,23 @@
-# make demo    hear the mix; without a sound card, write it to a WAV file
-# make test    run every test
+# make demo           hear the mix; without a sound card, write it to a WAV file
+# make test           run every test
+# make bench          time rxmix against FFmpeg
+# make fuzz           run each fuzz target for FUZZ_SECONDS
+# make capi-example   build the C library and its example
+# make install        install the C library under DESTDIR and PREFIX
+# make header         write engine/capi/include/rxmix.h again
 
 CARGO ?= cargo
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+FUZZ_SECONDS ?= 300
+# For the C library: a Rust target to cross-compile for, and cargo's feature flags.
+TARGET ?=
+CAPI_FLAGS ?=
 
-.PHONY: demo test setup
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+RELEASE := $(or $(CARGO_TARGET_DIR),target)$(if $(TARGET),/$(TARGET))/release
+
+.PHONY: demo setup test test-rust test-capi bench fuzz capi capi-example install header
 
 demo:
 	@scripts/setup.sh build
@@ -12,5 +26,31 @@ demo:
 setup:
 	@scripts/setup.sh build test
 
-test: setup
+test: test-rust test-capi
+
+test-rust: setup
 	$(CARGO) test --locked --workspace
+
+test-capi: setup capi-example
+	engine/capi/tests/run.sh
+
+capi:
+	$(CARGO) build --release --locked -p rxmix-capi $(if $(TARGET),--target $(TARGET)) $(CAPI_FLAGS)
+	@ln -sf librxmix.so $(RELEASE)/librxmix.so.0
+
+capi-example: capi
+	$(CC) -std=c99 -O2 -Wall -Wextra -pedantic $(CFLAGS) -Iengine/capi/include engine/capi/examples/mix.c \
+		$(RELEASE)/librxmix.a -lm -lpthread -ldl -o $(RELEASE)/rxmix-c-example
+
+install: capi
+	install -d "$(DESTDIR)$(PREFIX)/include" "$(DESTDIR)$(LIBDIR)/pkgconfig"
+	install -m 644 engine/capi/include/rxmix.h "$(DESTDIR)$(PREFIX)/include"
+	install -m 644 $(RELEASE)/librxmix.a "$(DESTDIR)$(LIBDIR)"
+	install -m 755 $(RELEASE)/librxmix.so "$(DESTDIR)$(LIBDIR)/librxmix.so.$(VERSION)"
+	ln -sf librxmix.so.$(VERSION) "$(DESTDIR)$(LIBDIR)/librxmix.so.0"
+	ln -sf librxmix.so.0 "$(DESTDIR)$(LIBDIR)/librxmix.so"
+	sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@VERSION@|$(VERSION)|' \
+		engine/capi/rxmix.pc.in >"$(DESTDIR)$(LIBDIR)/pkgconfig/rxmix.pc"
+
+header:
+	RXMIX_WRITE_HEADER=1 $(CARGO) test --locked --workspace --test header

@@ -34,9 +34,9 @@ pub const RXMIX_ERROR_NOT_DECODED: i32 = -8;
 pub const RXMIX_ERROR_NOT_FOUND: i32 = -9;
 
 /// A result that ends a call early.
-pub struct Code(pub i32);
+pub(crate) struct Code(pub i32);
 
-pub const WRONG_ARGUMENT: Code = Code(RXMIX_ERROR_ARGUMENT);
+pub(crate) const WRONG_ARGUMENT: Code = Code(RXMIX_ERROR_ARGUMENT);
 
 impl From<Error> for Code {
     fn from(error: Error) -> Self {

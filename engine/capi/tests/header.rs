@@ -15,10 +15,12 @@ fn the_header_is_current() {
     });
     let mut generated = Vec::new();
     builder.with_config(config).generate().unwrap().write(&mut generated);
+    // Constants that share a comment stay together under it.
+    let generated = String::from_utf8(generated).unwrap().replace("\n\n#define", "\n#define");
 
     let path = root.join("include/rxmix.h");
     if std::env::var_os("RXMIX_WRITE_HEADER").is_some() {
         std::fs::write(&path, &generated).unwrap();
     }
-    assert!(std::fs::read(path).unwrap() == generated, "rxmix.h is stale: run `make header`");
+    assert!(std::fs::read_to_string(path).unwrap() == generated, "stale: run `make header`");
 }
