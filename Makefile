@@ -34,6 +34,10 @@ test-rust: setup
 test-capi: setup capi-example
 	engine/capi/tests/run.sh
 
+fuzz:
+	@scripts/setup.sh build bench
+	FUZZ_SECONDS=$(FUZZ_SECONDS) tests/fuzz/run.sh
+
 capi:
 	$(CARGO) build --release --locked -p rxmix-capi $(if $(TARGET),--target $(TARGET)) $(CAPI_FLAGS)
 	@ln -sf librxmix.so $(RELEASE)/librxmix.so.0
