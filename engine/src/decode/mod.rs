@@ -10,6 +10,8 @@ mod s302m;
 mod symphonia;
 #[cfg(any(feature = "aac", feature = "mpeg-audio"))]
 mod trust;
+#[cfg(feature = "xhe-aac")]
+mod xhe;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -83,6 +85,9 @@ trait Decoder: Send {
 
     /// Forgets all sound, but neither configuration nor metadata.
     fn reset(&mut self);
+
+    /// A unit has not reached it.
+    fn miss(&mut self) {}
 }
 
 fn decoder_for(unit: &Unit) -> Result<Box<dyn Decoder>, DecodeError> {
@@ -92,6 +97,10 @@ fn decoder_for(unit: &Unit) -> Result<Box<dyn Decoder>, DecodeError> {
         (Format::Mpeg(header), _) => Box::new(mpeg::MpegDecoder::new(*header)),
         #[cfg(feature = "aac")]
         (_, Some(config)) if config.has_lc_core() => Box::new(aac::AacDecoder::new(config.clone())),
+        #[cfg(feature = "xhe-aac")]
+        (_, Some(config)) if config.codec() == Codec::XheAac => {
+            Box::new(xhe::XheDecoder::new(config.clone()))
+        }
         _ => return Err(DecodeError::NotDecoded(unit.codec())),
     })
 }
@@ -114,11 +123,12 @@ impl StreamDecoder {
         if !unit.codec().is_decoded() {
             return Err(DecodeError::NotDecoded(unit.codec()));
         }
-        if unit.stamp.after_loss {
+        let is_damaged = matches!(unit.format, Format::Damaged(_));
+        if is_damaged || unit.stamp.after_loss {
             self.guard.doubt();
+            self.decoder.iter_mut().for_each(|decoder| decoder.miss());
         }
-        if let Format::Damaged(_) = unit.format {
-            self.guard.doubt();
+        if is_damaged {
             return Err(DecodeError::Damaged);
         }
         let decoder = match self.decoder.take().filter(|decoder| decoder.accepts(unit)) {

@@ -16,6 +16,8 @@ pub(crate) mod mpeg;
 mod raw;
 pub(crate) mod s302m;
 mod sync;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

@@ -1,15 +1,22 @@
 //! End-to-end tests of the engine, through its public interface.
 
+mod aac_streams;
+mod fdk;
 mod support;
 
 mod damage;
 mod integration;
 mod invariance;
+mod layouts;
+mod layouts_framing;
 mod limiter;
+mod metadata;
 mod mixing;
 mod preselections;
 mod real_time;
+mod s302m;
 mod sample_streams;
 mod selection;
 mod tables;
 mod timing;
+mod xhe;

@@ -2,6 +2,7 @@
 //!
 //! The standard applies them to the spectrum, where the overlap of the transform windows blends one
 //! frame's gains into the next's. The same blend is made here, with the square of the window.
+//! With SBR it applies them to the subbands, and blends long frames along a straight line.
 
 use std::f32::consts::FRAC_PI_2;
 use std::mem::take;
@@ -15,11 +16,16 @@ const MAX_BANDS: usize = 16;
 /// The band tops count this many lines up to half the core's rate.
 const LINES: u16 = 1024;
 const BLEND_STEPS: usize = 2048;
+/// In a frame with SBR.
+const SUBBAND_SAMPLES: usize = 32;
 
 /// The square of the rising half of the sine window.
-static BLEND: LazyLock<[f32; BLEND_STEPS]> = LazyLock::new(|| {
+static WINDOWED: LazyLock<[f32; BLEND_STEPS]> = LazyLock::new(|| {
     std::array::from_fn(|step| (FRAC_PI_2 * (step as f32 + 0.5) / BLEND_STEPS as f32).sin().powi(2))
 });
+
+static STRAIGHT: LazyLock<[f32; BLEND_STEPS]> =
+    LazyLock::new(|| std::array::from_fn(|step| (step as f32 + 0.5) / BLEND_STEPS as f32));
 
 /// A gain for each part of the spectrum.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,29 +35,50 @@ pub(super) struct Gains {
     step_count: usize,
     /// The gain above the last step.
     top: f32,
+    /// The last step is the end of the bands that were sent.
+    ends_early: bool,
 }
 
 impl Gains {
     pub const UNITY: Self = Self::flat(1.0);
 
     pub const fn flat(factor: f32) -> Self {
-        Self { steps: [(0, 1.0); MAX_BANDS], step_count: 0, top: factor }
+        Self { steps: [(0, 1.0); MAX_BANDS], step_count: 0, top: factor, ends_early: false }
     }
 
     /// From the top line and the factor of each band, lowest first. Lines above them all keep unity.
     pub fn banded(bands: impl Iterator<Item = (u16, f32)>) -> Self {
         let (mut gains, mut reached) = (Self::UNITY, 0);
-        for (top, factor) in bands.chain([(LINES, 1.0)]) {
+        for (top, factor, is_sent) in
+            bands.map(|(top, factor)| (top, factor, true)).chain([(LINES, 1.0, false)])
+        {
             if top <= reached {
                 continue;
             }
             if reached > 0 && factor != gains.top {
                 gains.steps[gains.step_count] = (reached, gains.top / factor);
                 gains.step_count += 1;
+                gains.ends_early = !is_sent;
             }
             (gains.top, reached) = (factor, top);
         }
         gains
+    }
+
+    /// With SBR, the last band that was sent goes on to the top.
+    fn open_ended(mut self) -> Self {
+        if self.ends_early {
+            self.step_count -= 1;
+            (self.top, self.ends_early) = (self.steps[self.step_count].1, false);
+        }
+        self
+    }
+
+    /// Among eight short windows, bands are stretches of time and not of frequency. They are too
+    /// brief to follow, so the frame takes their mean in decibels.
+    fn averaged(self) -> Self {
+        let share = |&(top, factor): &(u16, f32)| factor.powf(f32::from(top) / f32::from(LINES));
+        Self::flat(self.top * self.steps[..self.step_count].iter().map(share).product::<f32>())
     }
 }
 
@@ -89,8 +116,11 @@ impl Stage {
 /// The way from one frame's gains to the next's.
 struct Blend {
     from: Stage,
-    window: Window,
-    /// Samples done, and in all.
+    weights: &'static [f32; BLEND_STEPS],
+    /// 8 if it all happens in the middle eighth of the frame, else 1.
+    steepness: usize,
+    /// Samples up to the half-way point, samples done, and samples in all.
+    middle: usize,
     position: usize,
     length: usize,
 }
@@ -107,6 +137,8 @@ impl Compressor {
     /// `samples` are one block's, and `gains` and `window` came with it. They set in only after the
     /// decoder's delay, so a blend may reach into the next block.
     pub fn process(&mut self, samples: &mut [f32], gains: Gains, window: Window, setup: &Setup) {
+        let gains = if setup.has_sbr { gains.open_ended() } else { gains };
+        let gains = if window == Window::EightShort { gains.averaged() } else { gains };
         if !std::mem::replace(&mut self.has_started, true) {
             self.stage = Stage::new(gains, &self.stage, setup);
         }
@@ -116,7 +148,16 @@ impl Compressor {
         self.blend = (gains != self.stage.gains).then(|| {
             let from = take(&mut self.stage);
             self.stage = Stage::new(gains, &from, setup);
-            Blend { from, window, position: 0, length }
+            let (weights, steepness) = match window {
+                Window::EightShort => (&*WINDOWED, 8),
+                _ if setup.has_sbr => (&*STRAIGHT, 1),
+                Window::Stop => (&*WINDOWED, 8),
+                Window::Long | Window::Start => (&*WINDOWED, 1),
+            };
+            // A step between two subband samples lies half of one before the second's own time.
+            let early =
+                if setup.has_sbr && steepness > 1 { length / (2 * SUBBAND_SAMPLES) } else { 0 };
+            Blend { from, weights, steepness, middle: length / 2 - early, position: 0, length }
         });
         self.apply(own);
     }
@@ -130,14 +171,12 @@ impl Compressor {
         blend.from.apply(&mut self.scratch);
         self.stage.apply(samples);
 
-        // In 65536ths of a step of the table. A steep window rises in the middle eighth.
-        let steepness = if blend.window.rises_steeply { 8 } else { 1 };
-        let stride = (steepness * (BLEND_STEPS << 16) / blend.length) as i32;
-        let from_middle = blend.position as i32 - blend.length as i32 / 2;
+        // In 65536ths of a step of the table.
+        let stride = (blend.steepness * (BLEND_STEPS << 16) / blend.length) as i32;
+        let from_middle = blend.position as i32 - blend.middle as i32;
         let mut place = ((BLEND_STEPS as i32) << 15) + from_middle * stride;
-        let weights = &*BLEND;
         for (sample, &old) in samples.iter_mut().zip(&self.scratch) {
-            let weight = weights[(place >> 16).clamp(0, BLEND_STEPS as i32 - 1) as usize];
+            let weight = blend.weights[(place >> 16).clamp(0, BLEND_STEPS as i32 - 1) as usize];
             *sample = old + weight * (*sample - old);
             place += stride;
         }

@@ -107,8 +107,7 @@ impl AacDecoder {
 
 impl Decoder for AacDecoder {
     fn accepts(&self, unit: &Unit) -> bool {
-        let is_same = |config| Arc::ptr_eq(config, &self.config) || *config == self.config;
-        unit.format.audio_config().is_some_and(is_same)
+        unit.format.audio_config() == Some(&self.config)
     }
 
     fn decode<'a>(

@@ -10,11 +10,14 @@ const NOISE_BOOK: u8 = 13;
 /// Eight groups of fifteen bands, and a few empty sections.
 const MAX_SECTIONS: usize = 128;
 
-/// How a channel's transform window rises, which is how a gain on its spectrum sets in.
+/// window_sequence.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Window {
-    /// EIGHT_SHORT_SEQUENCE or LONG_STOP_SEQUENCE: it rises in an eighth of the frame.
-    pub rises_steeply: bool,
+pub(crate) enum Window {
+    #[default]
+    Long,
+    Start,
+    EightShort,
+    Stop,
 }
 
 /// ics_info().
@@ -102,11 +105,11 @@ impl ChannelScanner {
 
     fn info(&self, bits: &mut BitReader) -> Result<Info, Malformed> {
         bits.skip(1);
-        let sequence = bits.read(2);
+        let window = [Window::Long, Window::Start, Window::EightShort, Window::Stop][bits.size(2)];
         bits.skip(1);
-        let is_short = sequence == 2;
+        let is_short = window == Window::EightShort;
         let mut info = Info {
-            window: Window { rises_steeply: sequence >= 2 },
+            window,
             is_short,
             max_band: bits.size(if is_short { 4 } else { 6 }),
             groups: [1; 8],

@@ -22,7 +22,7 @@ const SLS_NON_CORE: u8 = 38;
 const USAC: u8 = 42;
 
 /// What a stream of MPEG-4 audio is.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct AudioConfig {
     /// Of the core: never SBR or PS.
     pub object_type: u8,
@@ -37,6 +37,7 @@ pub(crate) struct AudioConfig {
     pub ps: Option<bool>,
     /// The output rate that explicit signalling of SBR gives.
     pub sbr_rate: Option<u32>,
+    pub usac_loudness: usac::LoudnessData,
     /// As sent, filled up to a whole byte. Empty for ADTS.
     pub bytes: Vec<u8>,
 }
@@ -58,6 +59,7 @@ impl AudioConfig {
             sbr: None,
             ps: None,
             sbr_rate: None,
+            usac_loudness: usac::LoudnessData::default(),
             bytes: Vec::new(),
         }
     }
@@ -90,7 +92,7 @@ impl AudioConfig {
                 let timing = usac::Timing::read(bits)?;
                 (config.rate, config.frame_length) = (timing.rate, timing.samples);
                 config.channel_configuration = bits.peek(5) as u8;
-                usac::skip_config(bits, timing.has_sbr);
+                config.usac_loudness = usac::read_config(bits, timing.has_sbr);
                 Some(bits.position())
             }
             _ => None,

@@ -1,5 +1,5 @@
-//! UsacConfig() (ISO/IEC 23003-3, 5.2): its timing, and its length, which LATM version 0 leaves
-//! for the reader to find.
+//! UsacConfig() (ISO/IEC 23003-3, 5.2): its timing, its loudness data, and its length, which LATM
+//! version 0 leaves for the reader to find.
 
 use super::config::{RATE_LIMITS, RATES};
 use crate::bits::BitReader;
@@ -7,6 +7,9 @@ use crate::bits::BitReader;
 /// usacSamplingFrequencyIndex from 15 on.
 const FURTHER_RATES: [u32; 13] =
     [57600, 51200, 40000, 38400, 34150, 28800, 25600, 20000, 19200, 17075, 14400, 12800, 9600];
+
+const ID_EXT_ELE_UNI_DRC: usize = 4;
+const ID_CONFIG_EXT_LOUDNESS_INFO: usize = 2;
 
 /// The first two fields, which MPEG-H shares.
 #[derive(Clone, Copy)]
@@ -33,15 +36,23 @@ impl Timing {
     }
 }
 
-/// Skips all that follows the timing.
-pub(super) fn skip_config(bits: &mut BitReader, has_sbr: bool) {
+/// The MPEG-D DRC structures (ISO/IEC 23003-4) in a configuration. Empty where absent.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct LoudnessData {
+    pub uni_drc_config: Vec<u8>,
+    pub loudness_info_set: Vec<u8>,
+}
+
+/// Reads all that follows the timing.
+pub(super) fn read_config(bits: &mut BitReader, has_sbr: bool) -> LoudnessData {
+    let mut data = LoudnessData::default();
     if bits.read(5) == 0 {
         let channels = bits.escaped(&[5, 8, 16]);
         bits.skip(5 * channels);
     }
     for _ in 0..=bits.escaped(&[4, 8, 16]) {
         if bits.overran() {
-            return;
+            return data;
         }
         match bits.read(2) {
             kind @ (0 | 1) => {
@@ -55,7 +66,7 @@ pub(super) fn skip_config(bits: &mut BitReader, has_sbr: bool) {
             }
             2 => {}
             _ => {
-                skip_extension(bits);
+                read_extension(bits, ID_EXT_ELE_UNI_DRC, &mut data.uni_drc_config);
                 if bits.flag() {
                     bits.escaped(&[8, 16]);
                 }
@@ -65,15 +76,20 @@ pub(super) fn skip_config(bits: &mut BitReader, has_sbr: bool) {
     }
     if bits.flag() {
         for _ in 0..=bits.escaped(&[2, 4, 8]) {
-            skip_extension(bits);
+            read_extension(bits, ID_CONFIG_EXT_LOUDNESS_INFO, &mut data.loudness_info_set);
         }
     }
+    data
 }
 
-fn skip_extension(bits: &mut BitReader) {
-    bits.escaped(&[4, 8, 16]);
-    let bytes = bits.escaped(&[4, 8, 16]);
-    bits.skip(8 * bytes);
+/// Steps over an extension, keeping its bytes if it is of the `wanted` type.
+fn read_extension(bits: &mut BitReader, wanted: usize, bytes: &mut Vec<u8>) {
+    let (kind, length) = (bits.escaped(&[4, 8, 16]), bits.escaped(&[4, 8, 16]));
+    let mut content = bits.clone();
+    bits.skip(8 * length);
+    if kind == wanted && !bits.overran() {
+        *bytes = (0..length).map(|_| content.byte(8)).collect();
+    }
 }
 
 /// SbrConfig() with its SbrDfltHeader().

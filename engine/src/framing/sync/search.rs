@@ -61,14 +61,17 @@ impl Search<'_> {
         });
         let is_familiar = verified.unwrap_or(last.is_some() && !is_change);
 
+        // Ending with a PES packet says nothing for a header's other fields, nor does it show that
+        // no substream of AC-3 is yet to come.
+        let can_stand_alone = !is_change && (is_familiar || first.syntax != Syntax::Ac3);
+
         let mut points = 1 + u32::from(is_familiar);
         if self.syntax == Some(first.syntax) {
             points += POINTS_FOR_SYNTAX;
         }
         let mut next = start + first.length;
         loop {
-            // Ending with a PES packet says nothing for the header's other fields.
-            let ends_well = next == bytes.len() && !(is_change && next == start + first.length);
+            let ends_well = next == bytes.len() && (can_stand_alone || next > start + first.length);
             if points + u32::from(well_placed) + u32::from(ends_well) >= POINTS_NEEDED {
                 return Ok(first);
             }

@@ -94,12 +94,9 @@ impl Syntax {
             }),
             Self::Ac3 => match dolby::ac3(bytes).filter(|frame| !frame.is_follower) {
                 Some(frame) => {
-                    let (length, followers) = with_followers(bytes, frame.length)?;
-                    Some((
-                        length,
-                        ticks(&frame) << 1 | u32::from(frame.codec == Codec::Ac3),
-                        followers,
-                    ))
+                    let length = with_followers(bytes, frame.length)?;
+                    let format = ticks(&frame) << 1 | u32::from(frame.codec == Codec::Ac3);
+                    Some((length, format, length as u32))
                 }
                 None => None,
             },
@@ -124,18 +121,16 @@ impl Syntax {
     }
 }
 
-/// The length of an AC-3 frame with the substreams that follow it, and their number.
-fn with_followers(bytes: &[u8], mut length: usize) -> Result<(usize, u32), NoHeader> {
-    let mut followers = 0;
+/// The length of an AC-3 frame with the substreams that follow it.
+fn with_followers(bytes: &[u8], mut length: usize) -> Result<usize, NoHeader> {
     while let Some(rest @ [0x0B, ..]) = bytes.get(length..).filter(|_| length <= MAX_FRAME_BYTES) {
         if rest.len() < dolby::AC3_HEADER_BYTES {
             return Err(NoHeader::Short);
         }
         let Some(frame) = dolby::ac3(rest).filter(|frame| frame.is_follower) else { break };
         length += frame.length;
-        followers += 1;
     }
-    Ok((length, followers))
+    Ok(length)
 }
 
 impl Header {
