@@ -1,7 +1,7 @@
 //! Where a transport stream is read from: a file, a pipe or memory.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read, Seek};
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::thread;
 use std::time::Duration;
@@ -59,6 +59,11 @@ impl Input {
         Self::new(name.into(), Some(bytes.len() as u64), source)
     }
 
+    /// Chunks that another thread receives. The input ends when that thread does.
+    pub fn from_channel(name: String, chunks: Receiver<io::Result<Vec<u8>>>) -> Self {
+        Self::new(name, None, Source::Pipe(chunks))
+    }
+
     fn new(name: String, len: Option<u64>, source: Source) -> Self {
         Self { name, len, source, chunk: vec![0; CHUNK], filled: 0 }
     }
@@ -80,6 +85,16 @@ impl Input {
         };
         self.filled = read.with_context(|| format!("cannot read {}", self.name))?;
         Ok(self.filled > 0)
+    }
+
+    /// Makes the next chunk start at `offset`. A pipe stays where it is.
+    pub fn go_to(&mut self, offset: u64) -> Result<()> {
+        self.filled = 0;
+        if let Source::Seekable(reader) = &mut self.source {
+            let moved = reader.seek(SeekFrom::Start(offset));
+            moved.with_context(|| format!("cannot read {}", self.name))?;
+        }
+        Ok(())
     }
 
     pub fn chunk(&self) -> &[u8] {

@@ -10,6 +10,7 @@ mod interrupt;
 mod offline;
 mod options;
 mod output;
+mod seek;
 mod talk;
 mod wav;
 

@@ -13,6 +13,7 @@ use rxmix::{Config, Controls, Decoder, Feeder, Flow, Layout, Mixed, Mixer, Role}
 
 use crate::input::Input;
 use crate::interrupt;
+use crate::seek::Seeker;
 
 /// Enough for the two threads to work without waiting for each other.
 const BUFFER: Duration = Duration::from_secs(2);
@@ -60,14 +61,16 @@ pub struct Renderer {
     /// The mix, the programme and the narration.
     buffers: [Vec<f32>; 3],
     most_frames: usize,
-    frames_to_skip: u64,
     frames_left: u64,
 }
 
 impl Renderer {
-    pub fn new(input: Input, mut config: Config, span: Span) -> Result<Self> {
+    pub fn new(mut input: Input, mut config: Config, span: Span) -> Result<Self> {
         config.buffer = BUFFER;
         let (mut feeder, mixer, controls) = rxmix::open(config)?;
+        if !span.start.is_zero() {
+            Seeker::new(config)?.go_to(span.start, &mut input, &mut feeder)?;
+        }
         let decoder = feeder.take_decoder(Role::Main).expect("a new feeder has both decoders");
         let frames = |time: Duration| (time.as_secs_f64() * f64::from(config.rate)).round() as u64;
         Ok(Self {
@@ -82,7 +85,6 @@ impl Renderer {
             worker: Worker::start(decoder)?,
             buffers: [vec![0.0; BLOCK_SAMPLES], Vec::new(), Vec::new()],
             most_frames: usize::MAX,
-            frames_to_skip: frames(span.start),
             frames_left: span.duration.map_or(u64::MAX, frames),
         })
     }
@@ -112,9 +114,7 @@ impl Renderer {
             self.worker.wake()?;
             self.is_hungry = true;
             let frames = mixed.frames as u64;
-            if self.frames_to_skip > 0 && frames > 0 {
-                self.frames_to_skip -= frames;
-            } else if let (Some(layout), 1..) = (self.mixer.layout(), frames) {
+            if let (Some(layout), 1..) = (self.mixer.layout(), frames) {
                 self.frames_left -= frames;
                 let filled = mixed.frames * mixed.channels;
                 let [samples, programme, narration] =
@@ -154,10 +154,9 @@ impl Renderer {
     }
 
     fn mix(&mut self) -> Mixed {
-        let limit = if self.frames_to_skip > 0 { self.frames_to_skip } else { self.frames_left };
         // Until the layout is known this asks for nothing, and that call finds it.
         let channels = self.mixer.layout().map_or(0, Layout::channels);
-        let frames = limit.min(self.most_frames.min(BLOCK_SAMPLES) as u64) as usize;
+        let frames = self.frames_left.min(self.most_frames.min(BLOCK_SAMPLES) as u64) as usize;
         let [out, programme, narration] = &mut self.buffers;
         let out = &mut out[..(frames * channels).min(BLOCK_SAMPLES)];
         match programme.is_empty() {

@@ -5,3 +5,4 @@ mod support;
 mod captures;
 mod probe;
 mod render;
+mod seek;

@@ -171,6 +171,21 @@ impl Feeder {
         self.restart(start.map(StreamTime::from));
     }
 
+    /// Starts the output `length` later, with holes and splices counted as if it had all been
+    /// played. Only the last seconds of what is passed over are decoded.
+    ///
+    /// Call it before any input, or straight after [`Self::seek`] or [`Self::flush`]. Once there
+    /// is main audio it does nothing.
+    pub fn skip(&mut self, length: Duration) {
+        self.schedule.skip(Flicks::from_duration(length));
+    }
+
+    /// How far the main audio that has been fed reaches: the PTS at its end, and its length since
+    /// the start or the last seek. With [`Self::skip`], it maps a file without decoding it.
+    pub fn reach(&self) -> Option<(Pts, Duration)> {
+        self.schedule.reach().map(|(time, length)| (time.to_pts(), length.to_duration()))
+    }
+
     /// The next access unit that this build does not decode, if
     /// [`Config::external_decoding`] is set. Decode it, and return its audio with its role, PTS and
     /// control data through [`Self::push_pcm`]. The feeder is full while 256 are uncollected.

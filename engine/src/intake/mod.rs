@@ -92,7 +92,7 @@ impl Intake {
     /// The next bytes come from elsewhere in the same multiplex.
     pub fn restart(&mut self) {
         self.spacing = self.packet_spacing();
-        self.sync = PacketSync::new();
+        self.sync = PacketSync::after_seek();
         self.stages.demux.restart();
         self.stages.catalogue.restart();
     }

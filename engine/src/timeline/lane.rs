@@ -252,8 +252,9 @@ impl Track {
         let start = at - Flicks::from_samples(shape.delay, shape.rate);
         self.writer.start_run(start.to_samples(self.rate));
         let convert = || Resampler::new(shape.rate, self.rate, shape.layout.channels());
-        self.run =
-            Some(Run { shape, resampler: (shape.rate != self.rate).then(convert).flatten() });
+        let mut resampler = (shape.rate != self.rate).then(convert).flatten();
+        resampler.iter_mut().for_each(|resampler| resampler.align(start));
+        self.run = Some(Run { shape, resampler });
     }
 
     fn drain_run(&mut self) {

@@ -7,8 +7,8 @@ use super::piece::{Piece, Timed};
 use crate::faults::Faults;
 use crate::time::{Flicks, StreamTime};
 
-/// The most that a seek may have to decode and throw away.
-const MAX_PRE_ROLL: Flicks = Flicks::from_millis(60_000);
+/// How far the first audio after a seek may be from the time that was named.
+const MAX_LANDING_ERROR: Flicks = Flicks::from_millis(60_000);
 
 /// A stretch of the output.
 #[derive(Clone, Copy)]
@@ -51,6 +51,10 @@ pub(super) struct MainTrack {
     pub arrived: Flicks,
     /// The sender's time that is to be output frame 0.
     start: Option<StreamTime>,
+    /// How much later than that the output is to begin.
+    pub skip: Flicks,
+    /// The place of the first audio.
+    first_at: Flicks,
     service: u32,
     /// Another service is taking over, from as early as it can.
     in_handover: bool,
@@ -66,6 +70,11 @@ impl MainTrack {
         self.last.map_or(Flicks::ZERO, |last| last.end())
     }
 
+    /// The sender's time at the end of that audio, and its length.
+    pub fn reach(&self) -> Option<(StreamTime, Flicks)> {
+        self.last.map(|last| (last.end_time(), last.end() - self.first_at))
+    }
+
     pub fn hand_over(&mut self) {
         self.service += 1;
         self.in_handover = true;
@@ -74,8 +83,9 @@ impl MainTrack {
     pub fn push(&mut self, Timed { piece, time }: Timed, faults: &mut Faults) {
         let Some(last) = self.last else {
             let early = self.start.map(|start| time - start);
-            let at = early.filter(|at| (-MAX_PRE_ROLL..Flicks::ZERO).contains(at));
-            self.released = at.unwrap_or_default();
+            let early = early.filter(|it| it.abs() <= MAX_LANDING_ERROR).unwrap_or_default();
+            self.first_at = (early - self.skip).min(Flicks::ZERO);
+            self.released = self.first_at;
             return self.append(self.released, time, piece.duration, Some(piece));
         };
         let gap = time - last.end_time();

@@ -3,6 +3,8 @@
 use rubato::audioadapter_buffers::direct::SequentialSliceOfVecs;
 use rubato::{Fft, FixedSync, Resampler as _, WindowFunction};
 
+use crate::time::Flicks;
+
 /// The filter's length in input samples, which makes it flat to 97% of the lower Nyquist rate.
 const MIN_CHUNK: usize = 512;
 
@@ -47,6 +49,22 @@ impl Resampler {
         })
     }
 
+    /// Shifts the run by less than a sample, so that its first frame falls exactly at `start`
+    /// and not at the nearest output frame. The samples then do not depend on where a run begins.
+    pub fn align(&mut self, start: Flicks) {
+        let [from, to] = self.rates.map(|rate| rate as u32);
+        let padded = |frames: usize| start - Flicks::from_samples(frames, from);
+        let error = |&frames: &usize| {
+            let nearest = Flicks::from_samples(padded(frames).abs().to_samples(to) as usize, to);
+            (padded(frames).abs() - nearest).abs()
+        };
+        let padding = (0..MIN_CHUNK).min_by_key(error).unwrap_or(0);
+        let unwanted = start.to_samples(to) - padded(padding).to_samples(to);
+        self.input.iter_mut().for_each(|input| input.resize(padding, 0.0));
+        (self.frames_in, self.frames_out) = (padding as u64, unwanted as u64);
+        self.delay_left += unwanted as usize;
+    }
+
     pub fn push(&mut self, planes: &[&[f32]], mut each: impl FnMut(&[&[f32]])) {
         let (chunk, frames) = (self.converter.input_frames_next(), planes[0].len());
         self.frames_in += frames as u64;
@@ -88,7 +106,7 @@ impl Resampler {
         self.input.iter_mut().for_each(Vec::clear);
         let skip = self.delay_left.min(made);
         self.delay_left -= skip;
-        let count = (made - skip).min((self.frames_due() - self.frames_out) as usize);
+        let count = (made - skip).min(self.frames_due().saturating_sub(self.frames_out) as usize);
         self.frames_out += count as u64;
         each(&Vec::from_iter(self.output.iter().map(|plane| &plane[skip..skip + count])));
     }

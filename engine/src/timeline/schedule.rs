@@ -16,6 +16,8 @@ use crate::time::{Flicks, StreamTime};
 
 /// Ten seconds of pieces of a millisecond, should a sender make them so short.
 const MAX_WAITING_PIECES: usize = 10_000;
+/// What is decoded before the output's start: enough for SBR headers and metadata to come round.
+const PRE_ROLL: Flicks = Flicks::from_millis(3000);
 
 pub(crate) struct Schedule {
     /// By role.
@@ -58,6 +60,15 @@ impl Schedule {
             faults: self.faults,
             ..Self::new(self.queues.clone(), self.output, self.max_wait)
         };
+    }
+
+    /// Has no effect once there is main audio.
+    pub fn skip(&mut self, length: Flicks) {
+        self.main.skip = length;
+    }
+
+    pub fn reach(&self) -> Option<(StreamTime, Flicks)> {
+        self.main.reach()
     }
 
     pub fn has_started(&self) -> bool {
@@ -177,6 +188,9 @@ impl Schedule {
         if !self.associated.has_passed(&span) {
             self.clocks[Role::Associated as usize].settle_due(span.time, span.end_time());
             self.collect(Role::Associated);
+        }
+        if span.end() < -PRE_ROLL {
+            return self.associated.place(&span, drop);
         }
         let (epoch, output) = (self.epoch, self.output.unwrap_or(Layout::STEREO));
         self.associated.place(&span, |placed| {

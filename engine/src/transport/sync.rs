@@ -18,6 +18,8 @@ pub(crate) struct PacketSync {
     /// `None` until a run of packets has been seen.
     spacing: Option<usize>,
     in_sync: bool,
+    /// The input was cut on purpose, so the bytes before its first packet are no fault.
+    follows_seek: bool,
     /// Each PID's last continuity counter, by which a lone packet amid garbage is known.
     counters: Box<[u8; Pid::COUNT]>,
 }
@@ -83,8 +85,13 @@ impl PacketSync {
             held: Vec::new(),
             spacing: None,
             in_sync: false,
+            follows_seek: false,
             counters: Box::new([UNSEEN; Pid::COUNT]),
         }
+    }
+
+    pub fn after_seek() -> Self {
+        Self { follows_seek: true, ..Self::new() }
     }
 
     /// The distance between packets, once they have been found.
@@ -136,7 +143,8 @@ impl PacketSync {
                 }
                 Step::Skip { length } => {
                     faults.sync_losses += u64::from(std::mem::take(&mut self.in_sync));
-                    faults.skipped_bytes += length as u64;
+                    let is_landing = self.follows_seek && self.spacing.is_none();
+                    faults.skipped_bytes += if is_landing { 0 } else { length as u64 };
                     length
                 }
             };
