@@ -3,10 +3,12 @@
 // What the commands share.
 mod commentary;
 mod describe;
+mod device;
 mod failure;
 mod html;
 mod input;
 mod interrupt;
+mod net;
 mod offline;
 mod options;
 mod output;
@@ -15,6 +17,7 @@ mod talk;
 mod wav;
 
 // The commands.
+mod play;
 mod probe;
 mod render;
 
@@ -35,6 +38,10 @@ struct Cli {
 enum Command {
     /// List a stream's programmes and services, and say what would be played
     Probe(probe::Args),
+    /// Play the mix from a file, a pipe or the network
+    Play(play::Args),
+    /// List the sound devices that can be played on
+    Devices,
     /// Write the mix to a file or a pipe
     Render(render::Args),
 }
@@ -46,6 +53,8 @@ fn main() -> ExitCode {
 fn run(command: Command) -> anyhow::Result<ExitCode> {
     match command {
         Command::Probe(args) => probe::run(&args)?,
+        Command::Play(args) => play::run(&args)?,
+        Command::Devices => device::list::run()?,
         Command::Render(args) => render::run(&args)?,
     }
     Ok(ExitCode::SUCCESS)

@@ -1,0 +1,159 @@
+//! `rxmix play`: the mix, on a sound device.
+//!
+//! Three threads share the work. The [`Session`] reads, decodes and decides when to play; the
+//! device calls the [`playout`]; and the caller's thread runs the [`ui`], so that a slow terminal
+//! cannot starve the sound.
+
+mod deck;
+mod follower;
+mod jitter;
+mod playout;
+mod session;
+mod ui;
+mod varispeed;
+mod view;
+
+use std::path::{Path, PathBuf};
+use std::thread;
+use std::time::Duration;
+
+use anyhow::{Result, anyhow, bail};
+use rxmix::Config;
+
+use self::session::Session;
+use crate::device::Request;
+use crate::failure::Usage;
+use crate::input::Input;
+use crate::net::{self, Address};
+use crate::offline::Span;
+use crate::options::{Choosing, Mixing, values};
+use crate::talk::{clock_time, say};
+use crate::{describe, interrupt};
+
+/// Covers narration that comes a whole PES packet, at most 0.7 s, after its programme.
+const DEFAULT_LATENCY: Duration = Duration::from_millis(750);
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = ui::KEYS)]
+pub struct Args {
+    /// A transport stream: a file, - for standard input, udp://ADDR:PORT or rtp://ADDR:PORT
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+
+    /// The output, as `rxmix devices` names it [default: the system's]
+    #[arg(long, value_name = "NAME")]
+    device: Option<String>,
+
+    /// Begin this far in: seconds, or hh:mm:ss.mmm
+    #[arg(long, value_name = "TIME", value_parser = values::time)]
+    start: Option<Duration>,
+
+    /// Stop after this long
+    #[arg(long, value_name = "TIME", value_parser = values::time)]
+    duration: Option<Duration>,
+
+    /// The live audio to keep in hand, such as 300ms or 2s [default: 750ms]
+    #[arg(long, value_name = "TIME", value_parser = latency)]
+    latency: Option<Duration>,
+
+    /// Print one short line for each change, in place of the screen
+    #[arg(long)]
+    plain: bool,
+
+    #[command(flatten)]
+    choosing: Choosing,
+
+    #[command(flatten)]
+    mixing: Mixing,
+}
+
+/// How the input comes.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum Kind {
+    #[default]
+    File,
+    /// It may be live, or a file that comes as fast as it is read.
+    Pipe,
+    Network,
+}
+
+#[derive(Clone, Default)]
+struct Options {
+    kind: Kind,
+    config: Config,
+    device: Request,
+    span: Span,
+    latency: Duration,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    if args.duration.is_some_and(|duration| duration < Duration::from_millis(1)) {
+        bail!(Usage("--duration must be a millisecond or more".into()));
+    }
+    let latency = args.latency.unwrap_or(DEFAULT_LATENCY);
+    let (kind, input) = match Address::parse(&args.input.to_string_lossy())? {
+        Some(_) if args.start.is_some() => {
+            bail!(Usage("--start needs a recording; a live stream starts now".into()))
+        }
+        Some(address) => (Kind::Network, net::listen(&address, latency / 3)?),
+        None => {
+            let input = Input::open(&args.input)?;
+            (if input.len.is_some() { Kind::File } else { Kind::Pipe }, input)
+        }
+    };
+    let config = args.mixing.config(&args.choosing);
+    let device =
+        Request { name: args.device.clone(), rate: args.mixing.rate, layout: config.layout };
+    let span = Span { start: args.start.unwrap_or_default(), duration: args.duration };
+    let is_stdin_taken = [Path::new("-"), Path::new("/dev/stdin")].contains(&args.input.as_path());
+    play(input, Options { kind, config, device, span, latency }, args.plain, is_stdin_taken)
+}
+
+/// Plays all of a recording with the default settings.
+pub fn recording(input: Input, is_plain: bool) -> Result<()> {
+    play(input, Options::default(), is_plain, false)
+}
+
+fn play(input: Input, options: Options, is_plain: bool, is_stdin_taken: bool) -> Result<()> {
+    interrupt::watch()?;
+    let (orders, taken_orders) = crossbeam_channel::unbounded();
+    let session = Session::open(input, options, taken_orders)?;
+    let view = session.view();
+    let worker = thread::Builder::new().name("session".into()).spawn(|| session.run())?;
+    // The session stops once `orders` is dropped.
+    let shown = ui::run(&view, orders, is_plain, is_stdin_taken, || worker.is_finished());
+    let played = worker.join().map_err(|_| anyhow!("the player failed; please report it"))??;
+    shown?;
+    let view = view.get();
+    describe::faults(&view.faults()).into_iter().for_each(|it| say!("Damage survived: {it}."));
+    if view.dropouts > 0 {
+        say!("Dropouts: {}.", view.dropouts);
+    }
+    say!("Played {}.", clock_time(played));
+    Ok(())
+}
+
+/// A bare number is whichever of seconds and milliseconds is in range.
+fn latency(text: &str) -> Result<Duration, String> {
+    let (number, scales): (_, &[f64]) = match (text.strip_suffix("ms"), text.strip_suffix('s')) {
+        (Some(number), _) => (number, &[0.001]),
+        (_, Some(number)) => (number, &[1.0]),
+        _ => (text, &[1.0, 0.001]),
+    };
+    let number: f64 = number.trim().parse().unwrap_or(f64::NAN);
+    let seconds = scales.iter().map(|scale| number * scale).find(|it| (0.02..=5.0).contains(it));
+    seconds.map(Duration::from_secs_f64).ok_or_else(|| "give 20ms to 5s, such as 300ms".into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_latency_is_in_either_unit() {
+        for text in ["250", "250ms", "0.25", "0.25 s"] {
+            assert_eq!(latency(text), Ok(Duration::from_millis(250)), "{text}");
+        }
+        assert!(["", "0", "10", "250s", "nan", "-1"].iter().all(|text| latency(text).is_err()));
+    }
+}

@@ -1,0 +1,140 @@
+//! Sound devices for machines that have none.
+
+use std::fs::File;
+use std::process::{Child, Command, Stdio};
+use std::sync::{Mutex, PoisonError};
+use std::thread::sleep;
+use std::time::{Duration, Instant};
+
+use rxmix_testkit::audio::Audio;
+use rxmix_testkit::descriptors::{Scte, control};
+use rxmix_testkit::es::Frames;
+use rxmix_testkit::ts::{MAIN, NARRATION, Track, mux};
+
+use crate::support::{Folder, Outcome};
+
+/// A main of 500 and 800 Hz, faded by 6 dB under narration of 1100 Hz.
+pub fn described_tones(seconds: f64, frames_per_packet: usize) -> Vec<u8> {
+    let frames = |hertz| Frames::adts(&Audio::tones(hertz, seconds));
+    let main = Track::new(MAIN, &frames(&[500.0, 800.0][..]), frames_per_packet);
+    let narration = Track::new(NARRATION, &frames(&[1100.0]), frames_per_packet);
+    mux([
+        main.described(Scte::main().bytes()),
+        narration.described(Scte::description().bytes()).controlled(control(20, 0)),
+    ])
+}
+
+/// From the first frame that is not silent to the last.
+pub fn trimmed(audio: &Audio) -> Audio {
+    let mut frames = audio.samples.chunks(audio.channels);
+    let sounds = |frame: &[f32]| frame.iter().any(|&it| it != 0.0);
+    let first = frames.clone().position(sounds).unwrap_or(0);
+    audio.frame_range(first..frames.rposition(sounds).map_or(0, |last| last + 1))
+}
+
+/// A process that is ended when this is dropped.
+pub struct Running(Option<Child>);
+
+impl Running {
+    pub fn start(command: &mut Command) -> Self {
+        let child = command.spawn().unwrap_or_else(|_| panic!("{command:?}: run `make setup`"));
+        Self(Some(child))
+    }
+
+    pub fn child(&mut self) -> &mut Child {
+        self.0.as_mut().unwrap()
+    }
+
+    pub fn finish(mut self) -> Outcome {
+        wait_until("the player ends", || self.child().try_wait().unwrap().is_some());
+        self.0.take().unwrap().wait_with_output().unwrap().into()
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        if let Some(child) = &mut self.0 {
+            child.kill().ok();
+            child.wait().ok();
+        }
+    }
+}
+
+#[track_caller]
+pub fn wait_until(what: &str, mut is_so: impl FnMut() -> bool) {
+    let began = Instant::now();
+    while !is_so() {
+        assert!(began.elapsed() < Duration::from_secs(90), "gave up waiting until {what}");
+        sleep(Duration::from_millis(20));
+    }
+}
+
+/// Runs a test that depends on the scheduler: one at a time, and again if a busy machine spoilt it.
+pub fn in_real_time(attempt: impl Fn() -> Result<(), String>) {
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    let failures = Vec::from_iter((0..4).map_while(|_| attempt().err()));
+    assert!(failures.len() < 4, "{failures:#?}");
+}
+
+impl Folder {
+    /// Keeps `command` from every sound device but those that were set up in this folder.
+    fn confine<'a>(&self, command: &'a mut Command) -> &'a mut Command {
+        command.env("HOME", self.path("")).env("XDG_RUNTIME_DIR", self.path(""));
+        command.env("PULSE_SERVER", format!("unix:{}", self.path("pulse.socket").display()));
+        command.env("ALSA_CONFIG_PATH", self.path("alsa.conf")).current_dir(self.path(""))
+    }
+
+    pub fn player(&self, arguments: &str) -> Command {
+        let mut command = self.command(arguments);
+        self.confine(&mut command);
+        command
+    }
+
+    pub fn play(&self, arguments: &str) -> Outcome {
+        Running::start(&mut self.player(arguments)).finish()
+    }
+
+    /// Gives it an ALSA device without a clock, which writes floats to `out.f32`.
+    pub fn with_alsa_file(self) -> Self {
+        let device =
+            r#"pcm.!default { type file slave.pcm { type null } file "out.f32" format "raw" }"#;
+        self.write("alsa.conf", device);
+        self
+    }
+
+    /// What either kind of device has played so far.
+    pub fn heard(&self, channels: usize, rate: u32) -> Audio {
+        let bytes = std::fs::read(self.path("out.f32")).unwrap_or_default();
+        Audio::from_f32_bytes(channels, rate, &bytes[..bytes.len() - bytes.len() % (4 * channels)])
+    }
+
+    /// A private PulseAudio server with a stereo sink, and its recorder, which writes `out.f32`.
+    pub fn start_pulse(&self) -> [Running; 2] {
+        let socket = self.path("pulse.socket");
+        std::fs::remove_file(&socket).ok();
+        let protocol =
+            format!("module-native-protocol-unix socket={} auth-anonymous=1", socket.display());
+        let sink =
+            "module-null-sink sink_name=n rate=48000 format=float32le channels=2 norewinds=1";
+        let options = "-n --daemonize=no --exit-idle-time=-1 --use-pid-file=no --disable-shm=yes";
+        let mut server = Command::new("pulseaudio");
+        server.args(options.split(' ')).args(["-L", sink, "-L", &protocol]).stderr(Stdio::null());
+        let server = Running::start(self.confine(&mut server));
+        wait_until("the server listens", || socket.exists());
+        let options = "-d n.monitor --format=float32le --rate=48000 --channels=2 --latency-msec=20";
+        let mut recorder = Command::new("parec");
+        recorder.args(options.split(' ')).stderr(Stdio::null());
+        recorder.stdout(File::create(self.path("out.f32")).unwrap());
+        let recorder = Running::start(self.confine(&mut recorder));
+        wait_until("the recorder runs", || self.heard(2, 48_000).frames() > 0);
+        [server, recorder]
+    }
+
+    /// The sound that the PulseAudio sink played, once the recorder has caught up.
+    pub fn recording(&self) -> Audio {
+        let frames = self.heard(2, 48_000).frames();
+        wait_until("the recorder catches up", || self.heard(2, 48_000).frames() > frames + 9600);
+        trimmed(&self.heard(2, 48_000))
+    }
+}
