@@ -80,6 +80,9 @@ mod feeder;
 mod open;
 mod probe;
 
+#[cfg(feature = "mux")]
+pub mod mux;
+
 pub use codec::Codec;
 pub use config::Config;
 pub use control::ControlData;

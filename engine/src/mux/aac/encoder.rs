@@ -1,0 +1,104 @@
+//! Codes every element of a channel configuration, in bounded memory.
+
+use super::UNIT;
+use super::element::{Coded, ElementEncoder, SEAM};
+use super::protection::{Cuts, Protection};
+use crate::framing::aac::Seat;
+use crate::layout::Layout;
+
+/// Access units coded at a time: about two seconds.
+const SEGMENT: usize = 96;
+/// Blocks on either side of a unit that bear on its window and its compression.
+const CONTEXT: usize = 4;
+
+/// The audio of an access unit.
+pub(super) struct Unit {
+    /// In the order of the configuration's seats.
+    pub elements: Vec<Coded>,
+    pub cuts: Cuts,
+}
+
+pub(super) struct Encoder {
+    layout: Layout,
+    seats: &'static [Seat],
+    elements: Vec<ElementEncoder>,
+    protection: Option<Protection>,
+    /// Interleaved. The first `blocks_done` blocks have been coded, and are kept as context.
+    samples: Vec<f32>,
+    blocks_done: usize,
+}
+
+impl Encoder {
+    pub fn new(
+        layout: Layout,
+        seats: &'static [Seat],
+        per_channel: u32,
+        prog_ref_level: Option<u8>,
+    ) -> Self {
+        Self {
+            layout,
+            seats,
+            elements: seats.iter().map(|it| ElementEncoder::new(it.kind, per_channel)).collect(),
+            protection: prog_ref_level.map(|level| Protection::new(layout, level)),
+            samples: Vec::new(),
+            blocks_done: 0,
+        }
+    }
+
+    pub fn channels(&self) -> usize {
+        self.layout.channels()
+    }
+
+    pub fn bitrate(&self) -> u32 {
+        self.elements.iter().map(|element| element.bitrate).sum()
+    }
+
+    pub fn push(&mut self, mut samples: &[f32]) -> Vec<Unit> {
+        let (block, mut units) = (UNIT * self.channels(), Vec::new());
+        while !samples.is_empty() {
+            let full = (self.blocks_done + SEGMENT + SEAM + CONTEXT) * block;
+            let (part, rest) = samples.split_at(samples.len().min(full - self.samples.len()));
+            self.samples.extend_from_slice(part);
+            samples = rest;
+            if self.samples.len() == full {
+                units.extend(self.encode(SEGMENT));
+                self.samples.drain(..(self.blocks_done + SEGMENT - CONTEXT) * block);
+                self.blocks_done = CONTEXT;
+            }
+        }
+        units
+    }
+
+    /// Codes what is left, and is then as new.
+    pub fn finish(&mut self) -> Vec<Unit> {
+        let blocks = self.samples.len().div_ceil(UNIT * self.channels());
+        self.samples.resize(blocks * UNIT * self.channels(), 0.0);
+        let units = self.encode(blocks - self.blocks_done);
+        self.elements.iter_mut().for_each(ElementEncoder::restart);
+        self.samples.clear();
+        self.blocks_done = 0;
+        units
+    }
+
+    fn encode(&mut self, count: usize) -> Vec<Unit> {
+        let (wanted, channels) = (self.blocks_done..self.blocks_done + count, self.channels());
+        let cuts = match &mut self.protection {
+            Some(protection) => protection.cuts(&self.samples, wanted.clone()),
+            None => vec![Cuts::default(); count],
+        };
+        let mut units =
+            Vec::from_iter(cuts.into_iter().map(|cuts| Unit { elements: vec![], cuts }));
+        for (seat, encoder) in self.seats.iter().zip(&mut self.elements) {
+            let plane = |&speaker| match self.layout.channel_of(speaker) {
+                Some(at) => self.samples.chunks_exact(channels).map(|frame| frame[at]).collect(),
+                None => vec![0.0; self.samples.len() / channels],
+            };
+            let planes: Vec<Vec<f32>> = seat.speakers.iter().flatten().map(plane).collect();
+            let planes = Vec::from_iter(planes.iter().map(Vec::as_slice));
+            for (unit, coded) in units.iter_mut().zip(encoder.encode(&planes, wanted.clone())) {
+                unit.elements.push(coded);
+            }
+        }
+        units
+    }
+}

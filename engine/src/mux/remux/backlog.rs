@@ -1,0 +1,121 @@
+//! Packets that wait for the audio of their time, from one tick of the clock to the next.
+
+use std::collections::vec_deque::{Iter, VecDeque};
+use std::sync::Arc;
+
+use super::clock::Stamps;
+use crate::mux::millis;
+use crate::mux::packets::{self, Bytes};
+use crate::time::Pts;
+use crate::transport::{PACKET_LEN, Packet, Pid};
+
+/// Ten seconds at 100 Mbit/s.
+pub(super) const MAX_HELD_PACKETS: usize = 128_000_000 / PACKET_LEN;
+/// More than come in 100 ms at that rate. A stream without any clock is cut into pieces of this.
+const MAX_INTERVAL_PACKETS: usize = 16_384;
+const MAX_INTERVALS: usize = 100_000;
+/// A longer step forwards is a jump, as it is for the engine.
+const LONGEST_STEP: i64 = millis(10_000);
+/// How long before it is shown a picture is sent, as a rule.
+const PICTURE_DELAY: i64 = millis(1000);
+
+#[derive(Clone)]
+pub(super) enum Item {
+    /// As it came.
+    Kept(Bytes),
+    /// Ours, and still to be numbered.
+    Made(Bytes),
+    /// From here on.
+    Listing(Arc<Listing>),
+}
+
+/// How the audio is carried.
+pub(super) struct Listing {
+    pub pid: Pid,
+    /// The tables to repeat, if the stream's own are not kept.
+    pub tables: Vec<Bytes>,
+}
+
+#[derive(Default)]
+pub(super) struct Interval {
+    /// `None` before the first tick.
+    pub start: Option<Pts>,
+    /// The next tick.
+    pub next: Option<Pts>,
+    pub items: Vec<Item>,
+}
+
+impl Interval {
+    /// Its start and end, unless the clock jumps there.
+    pub fn span(&self) -> Option<(Pts, Pts)> {
+        let is_step =
+            |(start, end): &(Pts, Pts)| (0..LONGEST_STEP).contains(&end.ticks_since(*start));
+        self.start.zip(self.next).filter(is_step)
+    }
+
+    /// Where the clock jumps to at its end, if it does.
+    pub fn jump(&self) -> Option<Pts> {
+        self.next.filter(|_| self.start.is_some() && self.span().is_none())
+    }
+
+    fn has_entry_by(&self, time: Pts) -> bool {
+        self.items.iter().any(|item| {
+            let Item::Kept(bytes) = item else { return false };
+            let is_in_time = |it: Stamps| it.is_video && it.pts.ticks_since(time) <= 0;
+            packets::is_random_access(Packet(bytes))
+                && Stamps::of(Packet(bytes)).is_some_and(is_in_time)
+        })
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Backlog {
+    closed: VecDeque<Interval>,
+    open: Interval,
+    items: usize,
+}
+
+impl Backlog {
+    pub fn push(&mut self, item: Item) {
+        if self.open.items.len() == MAX_INTERVAL_PACKETS {
+            self.close(self.open.start);
+        }
+        self.open.items.push(item);
+        self.items += 1;
+    }
+
+    /// Ends an interval, and starts one at `time`.
+    pub fn close(&mut self, time: Option<Pts>) {
+        let mut ended =
+            std::mem::replace(&mut self.open, Interval { start: time, ..Default::default() });
+        ended.next = time;
+        ended.items.shrink_to_fit();
+        self.closed.push_back(ended);
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.items > MAX_HELD_PACKETS || self.closed.len() > MAX_INTERVALS
+    }
+
+    pub fn intervals(&self) -> Iter<'_, Interval> {
+        self.closed.iter()
+    }
+
+    pub fn pop(&mut self) -> Option<Interval> {
+        self.closed.pop_front().inspect(|interval| self.items -= interval.items.len())
+    }
+
+    /// How many intervals are not needed to show the picture from `time` on.
+    pub fn needless_before(&self, time: Pts) -> usize {
+        let age = |it: &Interval| it.start.map(|start| time.ticks_since(start));
+        let is_just_before =
+            |it: &Interval| age(it).is_some_and(|it| (0..LONGEST_STEP).contains(&it));
+        let Some(now) = self.closed.iter().rposition(is_just_before) else { return 0 };
+        let earlier = self.closed.range(..now).rev();
+        let run = earlier.take_while(|it| it.jump().is_none() && age(it) < Some(LONGEST_STEP));
+        let back = std::iter::once(&self.closed[now])
+            .chain(run.clone())
+            .position(|it| it.has_entry_by(time));
+        now - back.unwrap_or_else(|| run.take_while(|it| age(it) < Some(PICTURE_DELAY)).count())
+    }
+}

@@ -1,0 +1,75 @@
+//! What becomes of the programme map.
+
+use crate::format::Format;
+use crate::mux::{Error, Signalling, descriptors};
+use crate::signalling::{Program, Selection, Service, describe};
+use crate::transport::{Descriptor, Pid, Pmt, PmtStream};
+
+pub(super) enum Edit {
+    /// All audio gives way to one stream, of this stream_type and descriptor once they are known.
+    Replace(Option<(u8, Option<Descriptor>)>),
+    Add(Addition),
+}
+
+pub(super) struct Addition {
+    pub signalling: Signalling,
+    configuration: u8,
+}
+
+/// What the tables say, where the streams that are played count as audio whatever their type.
+pub(super) fn program(map: &Pmt, selection: Selection) -> Program {
+    let is_played = |pid| pid == selection.main || Some(pid) == selection.associated;
+    describe(map, |pid| is_played(pid).then_some(crate::Codec::Other))
+}
+
+/// `map` with `mix` as its only audio. A clock that rode on audio moves to the mix's PID.
+pub(super) fn replaced(map: &Pmt, selection: Selection, mut mix: PmtStream) -> Pmt {
+    let (program, mut map) = (program(map, selection), map.clone());
+    let language = program.stream(selection.main).and_then(|main| main.language);
+    mix.descriptors.extend(language.map(|language| descriptors::language(Some(language), 0)));
+    if program.stream(map.pcr_pid).is_some() {
+        map.pcr_pid = mix.pid;
+    }
+    map.streams.retain(|stream| program.stream(stream.pid).is_none());
+    map.streams.push(mix);
+    map
+}
+
+impl Addition {
+    pub fn new(signalling: Signalling, configuration: u8) -> Self {
+        Self { signalling, configuration }
+    }
+
+    /// `map` with the narration on `pid`, linked to the main service.
+    pub fn apply(
+        &self,
+        map: &Pmt,
+        pid: Pid,
+        selection: Selection,
+        format: Option<Format>,
+    ) -> Result<Pmt, Error> {
+        let (program, mut map) = (program(map, selection), map.clone());
+        let main = program.stream(selection.main);
+        let is_unused = |id: &u8| program.streams.iter().all(|it| it.main_id != Some(*id));
+        let mainid = main.and_then(|main| main.main_id).or_else(|| (0..8).find(is_unused));
+        let mainid = mainid.ok_or(Error::NotAllowed("a programme can link only eight mains"))?;
+        let listed = map.streams.iter_mut().find(|stream| stream.pid == selection.main);
+        let is_linked = match (listed, main, format) {
+            (Some(listed), Some(main), Some(format)) => {
+                descriptors::link(listed, main, format, mainid)
+            }
+            _ => false,
+        };
+
+        let mut signalling = self.signalling.clone();
+        signalling.language = signalling.language.or(main.and_then(|main| main.language));
+        // A main service that SCTE's descriptor does not cover is for a receiver that reads DVB's.
+        signalling.dvb |= !is_linked;
+        // A second service of a type needs a name (SCTE 193-2 section 6.9).
+        if program.streams.iter().any(|stream| stream.service == Service::VisuallyImpaired) {
+            signalling.name.get_or_insert_with(|| "Added description".into());
+        }
+        map.streams.push(descriptors::narration(pid, self.configuration, mainid, &signalling));
+        Ok(map)
+    }
+}

@@ -1,0 +1,245 @@
+//! An existing stream, with audio added or replaced.
+//!
+//! Packets go through the [`Sieve`], which keeps, drops or rewrites them, and wait in the
+//! [`Backlog`] for the audio of their time. The [`Weaver`] then puts the two together.
+
+mod backlog;
+mod clock;
+mod edit;
+mod sieve;
+mod weaver;
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use self::backlog::MAX_HELD_PACKETS;
+use self::edit::{Addition, Edit};
+use self::sieve::Sieve;
+use self::weaver::Weaver;
+use super::aac::{AacStream, check_narration};
+use super::packets::{AudioPes, Bytes};
+use super::pictures::Pictures;
+use super::s302m::S302mStream;
+use super::{Coding, Error, Signalling, Track, descriptors, millis, ticks};
+use crate::transport::{Descriptor, Packet, PacketSync};
+use crate::{ControlData, Controls, Faults, Layout, Mixed, Pts, Role};
+
+/// A step in the audio's time beyond this starts a new run (SMPTE 302M section 6.10).
+const MAX_DRIFT: i64 = millis(1) / 2;
+
+/// Rewrites a stream while an engine plays it at 48 kHz.
+///
+/// Give [`Self::feed`] the bytes that the engine's feeder has just taken, and [`Self::write`] the
+/// audio for each block that its mixer gives. Packets are held until the audio of their time has
+/// come, which takes some seconds of the stream, and at most 128 MB. Beyond that the oldest are
+/// written without waiting, and the audio comes late in the stream with its time stamps right.
+pub struct Remux {
+    controls: Controls,
+    sync: PacketSync,
+    /// What came before the engine gave any audio.
+    unsorted: VecDeque<Bytes>,
+    sieve: Sieve,
+    weaver: Weaver,
+    audio: Audio,
+    /// The time of the audio's unbroken run, and its frames so far.
+    run: Option<(Pts, u64)>,
+}
+
+enum Audio {
+    /// The mix's speakers are not known yet.
+    Awaited(Coding),
+    Aac(Box<AacStream>),
+    S302m(S302mStream),
+}
+
+impl Remux {
+    /// Keeps only the programme that `controls` plays, with the mix as its only audio. Its video,
+    /// subtitles and clock are not changed.
+    pub fn replace_audio(controls: Controls, coding: Coding) -> Self {
+        Self::new(controls, Audio::Awaited(coding), Edit::Replace(None))
+    }
+
+    /// Adds narration for the main service that `controls` plays, and keeps all the rest.
+    /// `control` is as for [`Author::new`](super::Author::new).
+    ///
+    /// # Errors
+    /// If the standards do not allow the layout, the bit rate or the name.
+    pub fn add_narration(
+        controls: Controls,
+        narration: Track,
+        signalling: &Signalling,
+        control: impl FnMut(Range<u64>) -> ControlData + Send + 'static,
+    ) -> Result<Self, Error> {
+        descriptors::check(signalling)?;
+        let stream = AacStream::service(narration, signalling.framing, Some(Box::new(control)))?;
+        let addition = Addition::new(signalling.clone(), stream.configuration());
+        Ok(Self::new(controls, Audio::Aac(Box::new(stream)), Edit::Add(addition)))
+    }
+
+    fn new(controls: Controls, audio: Audio, edit: Edit) -> Self {
+        Self {
+            controls,
+            sync: PacketSync::new(),
+            unsorted: VecDeque::new(),
+            weaver: Weaver::new(matches!(edit, Edit::Replace(_))),
+            sieve: Sieve::new(edit),
+            audio,
+            run: None,
+        }
+    }
+
+    /// Leaves out what is shown before the first audio, back to a random access point of the
+    /// video. For when the caller skips the start of the mix.
+    pub fn trim_start(&mut self) {
+        self.weaver.trims_start = true;
+    }
+
+    /// Takes transport stream bytes, cut anywhere, and appends any packets that cannot wait.
+    ///
+    /// # Errors
+    /// If the narration's PID turns out to be in use, or the programme map is full.
+    pub fn feed(&mut self, bytes: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
+        self.sync.push(bytes, &mut Faults::default(), |it| self.unsorted.push_back(*it.0));
+        self.sort(out)
+    }
+
+    /// Takes the audio that goes with `mixed`, and appends the packets that are ready. It is the
+    /// mix itself or as many frames of narration, for the speakers `layout`.
+    ///
+    /// # Errors
+    /// If the layout cannot be carried, or as [`Self::feed`].
+    pub fn write(
+        &mut self,
+        samples: &[f32],
+        layout: Layout,
+        mixed: &Mixed,
+        out: &mut Vec<u8>,
+    ) -> Result<(), Error> {
+        let Some(pts) = mixed.pts.filter(|_| mixed.frames > 0) else { return Ok(()) };
+        if samples.len() != mixed.frames * layout.channels() {
+            return Err(Error::NotAllowed("the audio must have as many frames as were mixed"));
+        }
+        if self.run.is_none() {
+            self.open(layout)?;
+            self.run = Some((pts, 0));
+            self.sort(out)?;
+            self.start_run(pts);
+        }
+        let (frame, later_pts) = mixed.splice.unwrap_or((mixed.frames, pts));
+        let (before, after) = samples.split_at(frame * layout.channels());
+        for (samples, pts) in [(before, pts), (after, later_pts)] {
+            self.push(samples, samples.len() / layout.channels(), pts);
+        }
+        self.weaver.release(&mut self.sieve.backlog, out);
+        Ok(())
+    }
+
+    /// Ends the input, and appends all that is held.
+    ///
+    /// # Errors
+    /// As [`Self::feed`].
+    pub fn finish(mut self, out: &mut Vec<u8>) -> Result<(), Error> {
+        self.sync.finish(&mut Faults::default(), |it| self.unsorted.push_back(*it.0));
+        self.sort(out)?;
+        self.end_run();
+        self.weaver.finish(&mut self.sieve.backlog, None, out);
+        Ok(())
+    }
+
+    /// Ends the output where the audio ends, for when the caller stops before the input does.
+    pub fn cut(mut self, out: &mut Vec<u8>) {
+        self.end_run();
+        let end = self.run.map(|(origin, frames)| origin.offset(ticks(frames)));
+        self.weaver.finish(&mut self.sieve.backlog, end, out);
+    }
+
+    fn open(&mut self, layout: Layout) -> Result<(), Error> {
+        let Audio::Awaited(coding) = self.audio else {
+            let main = self.controls.format(Role::Main);
+            return main.map_or(Ok(()), |main| check_narration(main.layout, layout));
+        };
+        let listing = if coding == Coding::Aac {
+            let stream = AacStream::mix(layout)?;
+            let stream_type = stream.stream_type();
+            self.audio = Audio::Aac(Box::new(stream));
+            (stream_type, None)
+        } else {
+            let word_bits = if coding == Coding::S302m16 { 16 } else { 24 };
+            self.audio = Audio::S302m(S302mStream::new(layout, word_bits));
+            // SMPTE 302M sections 7.1.1 and 7.2.
+            (0x06, Some(Descriptor { tag: 0x05, body: b"BSSD".to_vec() }))
+        };
+        self.sieve.edit = Edit::Replace(Some(listing));
+        Ok(())
+    }
+
+    /// Passes on the packets that have come, once it is known what to do with them.
+    fn sort(&mut self, out: &mut Vec<u8>) -> Result<(), Error> {
+        let Some(selection) = self.controls.selection().filter(|_| self.run.is_some()) else {
+            let excess = self.unsorted.len().saturating_sub(MAX_HELD_PACKETS);
+            let keeps_all = matches!(self.sieve.edit, Edit::Add(_));
+            out.extend(self.unsorted.drain(..excess).filter(|_| keeps_all).flatten());
+            return Ok(());
+        };
+        self.sieve.follow(selection, self.controls.format(Role::Main), &self.unsorted)?;
+        while let Some(bytes) = self.unsorted.pop_front() {
+            self.sieve.push(Packet(&bytes))?;
+        }
+        self.unsorted.shrink_to(1024);
+        self.weaver.make_room(&mut self.sieve.backlog, out);
+        Ok(())
+    }
+
+    fn push(&mut self, samples: &[f32], frames: usize, pts: Pts) {
+        let Some((origin, done)) = self.run.filter(|_| frames > 0) else { return };
+        if pts.ticks_since(origin.offset(ticks(done))).abs() > MAX_DRIFT {
+            self.end_run();
+            self.sieve.pictures.splice(pts);
+            self.start_run(pts);
+        }
+        self.run = self.run.map(|(origin, done)| (origin, done + frames as u64));
+        match &mut self.audio {
+            Audio::Aac(stream) => stream.push(samples),
+            Audio::S302m(stream) => stream.push(samples),
+            Audio::Awaited(_) => {}
+        }
+        self.collect();
+    }
+
+    fn start_run(&mut self, origin: Pts) {
+        self.run = Some((origin, 0));
+        self.sieve.pictures.advance(origin);
+        self.weaver.start_run(origin, &mut self.sieve.backlog);
+        match &mut self.audio {
+            Audio::Aac(stream) => stream.start(origin),
+            Audio::S302m(stream) => stream.start(origin),
+            Audio::Awaited(_) => {}
+        }
+    }
+
+    fn end_run(&mut self) {
+        match &mut self.audio {
+            Audio::Aac(stream) => stream.end(),
+            Audio::S302m(stream) => stream.end(),
+            Audio::Awaited(_) => {}
+        }
+        self.collect();
+    }
+
+    fn collect(&mut self) {
+        while let Some(pes) = self.audio.next_packet(&self.sieve.pictures) {
+            self.sieve.pictures.advance(pes.pts);
+            self.weaver.queue(&pes);
+        }
+    }
+}
+
+impl Audio {
+    fn next_packet(&mut self, pictures: &Pictures) -> Option<AudioPes> {
+        match self {
+            Self::Aac(stream) => stream.next_packet(pictures),
+            Self::S302m(stream) => stream.next_packet(pictures),
+            Self::Awaited(_) => None,
+        }
+    }
+}
