@@ -2,6 +2,7 @@
 
 // What the commands share.
 mod commentary;
+mod demo_stream;
 mod describe;
 mod device;
 mod failure;
@@ -17,7 +18,11 @@ mod talk;
 mod wav;
 
 // The commands.
+<<<<<<< HEAD
 mod play;
+=======
+mod author;
+>>>>>>> 7280f06 (Add the author command, and render to a transport stream)
 mod probe;
 mod render;
 
@@ -44,6 +49,8 @@ enum Command {
     Devices,
     /// Write the mix to a file or a pipe
     Render(render::Args),
+    /// Make a stream with description from a programme and its narration
+    Author(author::Args),
 }
 
 fn main() -> ExitCode {
@@ -56,6 +63,7 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Play(args) => play::run(&args)?,
         Command::Devices => device::list::run()?,
         Command::Render(args) => render::run(&args)?,
+        Command::Author(args) => author::run(&args)?,
     }
     Ok(ExitCode::SUCCESS)
 }

@@ -1,5 +1,6 @@
 //! `rxmix render`: the mix, written to a file or a pipe.
 
+mod ts;
 mod wav;
 
 use std::path::PathBuf;
@@ -7,8 +8,10 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
+use rxmix::mux::{self, Coding};
 use rxmix::{Config, Controls, Error, Role};
 
+use self::ts::TsSink;
 use self::wav::WavSink;
 use crate::commentary::{self, Commentary};
 use crate::failure::Usage;
@@ -26,11 +29,19 @@ pub struct Args {
     #[arg(value_name = "IN")]
     input: PathBuf,
 
-    /// The .wav file to write, or - for standard output
+    /// The .wav or .ts file to write, or - for standard output
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
 
-    /// The samples
+    /// What to write [default: by the name of OUT, else wav]
+    #[arg(long, value_enum)]
+    container: Option<Container>,
+
+    /// The audio of a transport stream [default: s302m]
+    #[arg(long, value_enum)]
+    codec: Option<CodecName>,
+
+    /// The samples of WAV or 302M
     #[arg(long, value_enum, default_value_t)]
     format: SampleFormat,
 
@@ -53,6 +64,42 @@ pub struct Args {
     mixing: Mixing,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+enum Container {
+    /// The mix alone
+    Wav,
+    /// A transport stream that keeps the video and subtitles
+    Ts,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum CodecName {
+    /// Lossless PCM (SMPTE 302M)
+    S302m,
+    /// AAC-LC, which more players take
+    Aac,
+}
+
+impl Args {
+    /// `None` for WAV.
+    fn coding(&self) -> Result<Option<Coding>, Usage> {
+        let is_named_ts = self.output.extension().is_some_and(|it| it.eq_ignore_ascii_case("ts"));
+        let is_ts = self.container.map_or(is_named_ts, |container| container == Container::Ts);
+        let wrong = |text: &str| Err(Usage(text.into()));
+        match (self.codec, self.format) {
+            (None, _) if !is_ts => Ok(None),
+            _ if !is_ts => wrong("--codec is for a transport stream; add --container ts"),
+            _ if self.mixing.rate.is_some_and(|rate| rate != mux::RATE) => {
+                wrong("a transport stream is written at 48000 Hz; leave out --rate")
+            }
+            (Some(CodecName::Aac), _) => Ok(Some(Coding::Aac)),
+            (_, SampleFormat::S16) => Ok(Some(Coding::S302m16)),
+            (_, SampleFormat::S24) => Ok(Some(Coding::S302m24)),
+            (_, SampleFormat::F32) => wrong("302M carries integers; use --format s16 or s24"),
+        }
+    }
+}
+
 /// What a render is written as. It makes its output only once there is audio for it.
 trait Sink {
     fn write(&mut self, step: &Step, controls: &Controls) -> Result<()>;
@@ -65,11 +112,15 @@ pub fn run(args: &Args) -> Result<()> {
     if args.duration.is_some_and(|duration| duration < Duration::from_millis(1)) {
         bail!(Usage("--duration must be a millisecond or more".into()));
     }
+    let coding = args.coding()?;
     let input = Input::open(&args.input)?;
     let destination = Destination::new(&args.output, &[&args.input], args.force)?;
     let config = args.mixing.config(&args.choosing);
     let span = Span { start: args.start.unwrap_or_default(), duration: args.duration };
-    let sink = Box::new(WavSink::new(&destination, config.rate, args.format));
+    let sink: Box<dyn Sink> = match coding {
+        Some(coding) => Box::new(TsSink::new(&destination, coding, span)),
+        None => Box::new(WavSink::new(&destination, config.rate, args.format)),
+    };
     render(input, config, span, sink, &destination.name)
 }
 
@@ -140,7 +191,7 @@ fn check_outcome(controls: &Controls, frames: usize) -> Result<()> {
 }
 
 /// It is drawn only on a terminal, and clears itself when dropped.
-fn progress_bar(bytes: Option<u64>) -> ProgressBar {
+pub fn progress_bar(bytes: Option<u64>) -> ProgressBar {
     let (bar, template) = match bytes {
         Some(bytes) => (ProgressBar::new(bytes), "{wide_bar} {percent:>3}%, {eta} left"),
         None => (ProgressBar::no_length(), "{bytes} read"),

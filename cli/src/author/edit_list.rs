@@ -1,0 +1,53 @@
+//! Where the sound of an MP4 file starts (ISO/IEC 14496-12, 8.6.6). Its encoder's delay comes
+//! before that, and the library that reads the file does not take it out.
+
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
+use std::ops::Range;
+use std::path::Path;
+
+/// More than any level of a real file has, fragments apart.
+const MAX_BOXES: usize = 1024;
+
+/// The time that the first sound track leaves out, in that track's units.
+pub fn skipped(path: &Path) -> Option<u64> {
+    let file = &mut File::open(path).ok()?;
+    let whole = 0..file.metadata().ok()?.len();
+    let movie = descend(file, whole, &[b"moov"])?;
+    let track = children(file, movie, b"trak").into_iter().find(|track| {
+        let handler = descend(file, track.clone(), &[b"mdia", b"hdlr"]);
+        handler.and_then(|handler| read(file, handler.start + 8)) == Some(*b"soun")
+    })?;
+    let list = descend(file, track, &[b"edts", b"elst"])?.start;
+    let time = match read(file, list)? {
+        [0] => i32::from_be_bytes(read(file, list + 12)?).into(),
+        _ => i64::from_be_bytes(read(file, list + 16)?),
+    };
+    time.try_into().ok()
+}
+
+fn descend(file: &mut File, within: Range<u64>, names: &[&[u8; 4]]) -> Option<Range<u64>> {
+    names.iter().try_fold(within, |within, name| children(file, within, name).into_iter().next())
+}
+
+/// The contents of the boxes called `name`.
+fn children(file: &mut File, within: Range<u64>, name: &[u8; 4]) -> Vec<Range<u64>> {
+    let mut at = within.start;
+    let boxes = std::iter::from_fn(|| {
+        let found: [u8; 4] = read(file, at.checked_add(4).filter(|&it| it < within.end)?)?;
+        let (header, size) = match u32::from_be_bytes(read(file, at)?) {
+            0 => (8, within.end - at),
+            1 => (16, u64::from_be_bytes(read(file, at + 8)?)),
+            size => (8, size.into()),
+        };
+        let contents = at + header..at.checked_add(size.max(header))?.min(within.end);
+        at = contents.end;
+        Some((found, contents))
+    });
+    boxes.take(MAX_BOXES).filter(|(found, _)| found == name).map(|(_, contents)| contents).collect()
+}
+
+fn read<const N: usize>(file: &mut File, at: u64) -> Option<[u8; N]> {
+    let mut bytes = [0; N];
+    file.seek(SeekFrom::Start(at)).and_then(|_| file.read_exact(&mut bytes)).ok().map(|()| bytes)
+}

@@ -1,0 +1,222 @@
+//! Reads an audio file as floats at the stream's rate.
+
+use std::fs::File;
+use std::io::ErrorKind;
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use rxmix::mux::RATE;
+use rxmix::{Layout, Speaker};
+use symphonia::core::audio::Channels;
+use symphonia::core::codecs::audio::well_known::CODEC_ID_AAC;
+use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
+use symphonia::core::errors::Error;
+use symphonia::core::formats::probe::Hint;
+use symphonia::core::formats::{FormatReader, TrackType};
+use symphonia::core::io::MediaSourceStream;
+
+use super::edit_list;
+use super::resample::Resampler;
+use crate::interrupt;
+
+const CONVERT: &str = "try converting it: ffmpeg -i INPUT OUTPUT.wav";
+/// 18 dB over full scale. A float file can hold anything.
+const LOUDEST: f32 = 8.0;
+
+enum Decoder {
+    Symphonia(Box<dyn AudioDecoder>),
+    /// Symphonia refuses surround AAC, and gives only the core of HE-AAC.
+    Aac(Box<rusty_aac::AacDecoder>),
+}
+
+/// A file's packets, decoded.
+struct Packets {
+    reader: Box<dyn FormatReader>,
+    track: u32,
+    decoder: Decoder,
+    samples: Vec<f32>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct Shape {
+    rate: u32,
+    channels: usize,
+    /// As in WAV; 0 if unstated.
+    mask: u64,
+}
+
+pub struct Recording {
+    pub layout: Layout,
+    name: String,
+    packets: Packets,
+    shape: Shape,
+    /// For each channel of `layout`, the file's channels that it is the mean of, unless they match.
+    sources: Option<Vec<Vec<usize>>>,
+    /// Samples of the encoder's delay that are still to be left out.
+    delay_left: usize,
+    resampler: Option<Resampler>,
+    ready: Vec<f32>,
+    has_ended: bool,
+}
+
+impl Recording {
+    pub fn open(path: &Path, as_mono: bool) -> Result<Self> {
+        let name = path.display().to_string();
+        let file = File::open(path).with_context(|| format!("cannot open {name}"))?;
+        Self::start(file, path, as_mono).context(name)
+    }
+
+    fn start(file: File, path: &Path, as_mono: bool) -> Result<Self> {
+        let (mut packets, units_a_second) = Packets::open(file)?;
+        let shape = packets.next()?.context("there is no audio in it")?;
+        ensure!((1000..=768_000).contains(&shape.rate), "its sample rate is wrong; {CONVERT}");
+        let speakers = speakers(shape).unwrap_or_default();
+        let source = Layout::from_speakers(&speakers).with_context(|| {
+            format!("its {} channels are for speakers that AAC does not have", shape.channels)
+        })?;
+        let layout = if as_mono { Layout::MONO } else { source };
+        let channels_for = |wanted| {
+            let is_used = |it: Speaker| if as_mono { it != Speaker::Lfe } else { it == wanted };
+            Vec::from_iter((0..speakers.len()).filter(|&at| is_used(speakers[at])))
+        };
+        let is_rearranged = !layout.speakers().eq(speakers.iter().copied());
+        let delay = edit_list::skipped(path).unwrap_or(0).saturating_mul(shape.rate.into());
+        let resampler = (shape.rate != RATE).then(|| Resampler::new(shape.rate, layout.channels()));
+        let mut recording = Self {
+            layout,
+            name: path.display().to_string(),
+            packets,
+            shape,
+            sources: is_rearranged.then(|| layout.speakers().map(channels_for).collect()),
+            delay_left: ((delay / units_a_second) as usize).saturating_mul(shape.channels),
+            resampler: resampler.transpose()?,
+            ready: Vec::new(),
+            has_ended: false,
+        };
+        recording.take_packet()?;
+        Ok(recording)
+    }
+
+    /// Replaces `out` with the next `frames`, or as many as are left.
+    pub fn read(&mut self, frames: usize, out: &mut Vec<f32>) -> Result<()> {
+        interrupt::check()?;
+        let wanted = frames * self.layout.channels();
+        while self.ready.len() < wanted && !self.has_ended {
+            self.advance().with_context(|| self.name.clone())?;
+        }
+        out.clear();
+        out.extend(self.ready.drain(..wanted.min(self.ready.len())));
+        Ok(())
+    }
+
+    fn advance(&mut self) -> Result<()> {
+        match self.packets.next()? {
+            Some(shape) if shape == self.shape => self.take_packet(),
+            Some(_) => bail!("its rate or channels change part of the way through; {CONVERT}"),
+            None => {
+                self.has_ended = true;
+                self.resampler.take().map_or(Ok(()), |it| it.finish(&mut self.ready))
+            }
+        }
+    }
+
+    fn take_packet(&mut self) -> Result<()> {
+        let samples = &mut self.packets.samples;
+        self.delay_left -= samples.drain(..self.delay_left.min(samples.len())).len();
+        for sample in samples.iter_mut() {
+            *sample = if sample.is_nan() { 0.0 } else { sample.clamp(-LOUDEST, LOUDEST) };
+        }
+        if let Some(sources) = &self.sources {
+            let mean = |frame: &[f32], of: &[usize]| {
+                of.iter().map(|&at| frame[at]).sum::<f32>() / of.len() as f32
+            };
+            let frames = samples.chunks_exact(self.shape.channels);
+            *samples = frames.flat_map(|frame| sources.iter().map(|of| mean(frame, of))).collect();
+        }
+        match &mut self.resampler {
+            Some(resampler) => resampler.push(samples, &mut self.ready)?,
+            None => self.ready.extend_from_slice(samples),
+        }
+        Ok(())
+    }
+}
+
+impl Packets {
+    /// Also gives how many units of the track's time make a second.
+    fn open(file: File) -> Result<(Self, u64)> {
+        let stream = MediaSourceStream::new(Box::new(file), Default::default());
+        let reader = symphonia::default::get_probe()
+            .probe(&Hint::new(), stream, Default::default(), Default::default())
+            .map_err(|_| {
+                anyhow!("this is not WAV, FLAC, MP3 or M4A that can be read; {CONVERT}")
+            })?;
+        let track = reader.first_track(TrackType::Audio).context("there is no audio in it")?;
+        let not_decoded = || anyhow!("its codec is not decoded; {CONVERT}");
+        let codec =
+            track.codec_params.as_ref().and_then(|it| it.audio()).ok_or_else(not_decoded)?;
+        let decoder = match codec.extra_data.as_ref().filter(|_| codec.codec == CODEC_ID_AAC) {
+            Some(config) => rusty_aac::AacDecoder::with_config_bytes(config)
+                .map(|decoder| Decoder::Aac(Box::new(decoder)))
+                .ok(),
+            None => symphonia::default::get_codecs()
+                .make_audio_decoder(codec, &AudioDecoderOptions::default())
+                .map(Decoder::Symphonia)
+                .ok(),
+        };
+        let units = track.time_base.map_or(RATE, |base| base.denom.get()).into();
+        let (track, decoder) = (track.id, decoder.ok_or_else(not_decoded)?);
+        Ok((Self { reader, track, decoder, samples: Vec::new() }, units))
+    }
+
+    /// Decodes into `samples`. Damage is an error, because what is skipped would shift the rest.
+    fn next(&mut self) -> Result<Option<Shape>> {
+        let damaged = |cause: &dyn std::fmt::Display| anyhow!("it is damaged ({cause}); {CONVERT}");
+        let packet = loop {
+            match self.reader.next_packet() {
+                Ok(Some(packet)) if packet.track_id == self.track => break packet,
+                Ok(Some(_)) => {}
+                Ok(None) => return Ok(None),
+                // A WAV that was written to a pipe does not know its length.
+                Err(Error::IoError(it)) if it.kind() == ErrorKind::UnexpectedEof => {
+                    return Ok(None);
+                }
+                Err(error) => return Err(damaged(&error)),
+            }
+        };
+        Ok(Some(match &mut self.decoder {
+            Decoder::Symphonia(decoder) => {
+                let audio = decoder.decode(&packet).map_err(|error| damaged(&error))?;
+                audio.copy_to_vec_interleaved(&mut self.samples);
+                let (rate, channels) = (audio.spec().rate(), audio.spec().channels());
+                let mask = if let Channels::Positioned(it) = channels { it.bits() } else { 0 };
+                Shape { rate, channels: channels.count(), mask }
+            }
+            Decoder::Aac(decoder) => {
+                let audio = decoder.decode(&packet.data, None).map_err(|error| damaged(&error))?;
+                self.samples = audio.samples;
+                Shape { rate: audio.sample_rate, channels: audio.channels.into(), mask: 0 }
+            }
+        }))
+    }
+}
+
+/// Each channel's speaker: by the channel mask, or else by what is usual for that many channels.
+fn speakers(Shape { channels, mask, .. }: Shape) -> Option<Vec<Speaker>> {
+    use Speaker::*;
+    const BACK: u64 = 0x30;
+    const SIDE: u64 = 0x600;
+    let usual = *[0x4, 0x3, 0x7, 0x107, 0x37, 0x3F, 0x13F, 0x63F].get(channels.checked_sub(1)?)?;
+    // A file without a mask is given the lowest bits, which for these counts no studio means.
+    let is_guess = matches!(channels, 5 | 7 | 8) && mask == (1 << channels) - 1;
+    let mask = if channels > 2 && mask != 0 && !is_guess { mask } else { usual };
+    let back = match mask & BACK != 0 && mask & SIDE != 0 {
+        true => [LeftRear, RightRear],
+        false => [LeftSurround, RightSurround],
+    };
+    let speakers = [Left, Right, Centre, Lfe, back[0], back[1], LeftCentre, RightCentre]
+        .into_iter()
+        .chain([CentreSurround, LeftSurround, RightSurround, LeftTop, RightTop])
+        .zip([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14])
+        .filter_map(|(speaker, bit)| (mask >> bit & 1 == 1).then_some(speaker));
+    Some(Vec::from_iter(speakers)).filter(|speakers| speakers.len() == channels)
+}
