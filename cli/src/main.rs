@@ -18,11 +18,8 @@ mod talk;
 mod wav;
 
 // The commands.
-<<<<<<< HEAD
 mod play;
-=======
 mod author;
->>>>>>> 7280f06 (Add the author command, and render to a transport stream)
 mod probe;
 mod render;
 
