@@ -73,7 +73,11 @@ impl Feeder {
         if self.is_finished {
             return bytes.len();
         }
-        self.multiplex.get_or_insert_with(|| Multiplex::new(&self.config, self.board.clone()));
+        if self.multiplex.is_none() {
+            self.multiplex = Some(Multiplex::new(&self.config, self.board.clone()));
+            // From here on the tables say whether there is one.
+            self.schedule.expects_associated = false;
+        }
         self.pump();
         let mut taken = 0;
         for slice in bytes.chunks(SLICE) {
@@ -159,7 +163,6 @@ impl Feeder {
             multiplex.withdraw();
         }
         self.expects_control = false;
-        self.schedule.expects_associated = false;
         self.restart(None);
     }
 

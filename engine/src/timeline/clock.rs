@@ -71,7 +71,8 @@ impl Clock {
             let is_due = |start: &StreamTime| {
                 *start - to < Flicks::ZERO && *start + group.length - from > Flicks::ZERO
             };
-            match group.claim.filter(is_due).or(self.next.filter(is_due)) {
+            // A claim for later may be narration that resumes, so the count does not overrule it.
+            match group.claim.or(self.next).filter(is_due) {
                 Some(start) => self.place_first(start),
                 None => return,
             }

@@ -140,7 +140,7 @@ impl Schedule {
     }
 
     pub fn finish(&mut self) {
-        self.settle(Role::Main);
+        Role::BOTH.into_iter().for_each(|role| self.settle(role));
         if let Some(layout) = self.opening.as_ref().and_then(Opening::layout) {
             self.open(layout);
         }

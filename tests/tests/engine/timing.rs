@@ -191,3 +191,24 @@ fn a_seek_starts_on_its_sample_with_the_fade_in_full_force() {
         whole.frame_range(264_000..whole.frames())
     );
 }
+
+#[test]
+fn narration_resumes_in_its_place_after_a_pause_of_any_length() {
+    let main = pcm_track(MAIN, 288_000, |_| 0.0);
+    let voice = pcm_narration(288_000, |n| if n % 1920 == 1000 { 0.5 } else { 0.0 });
+    // Around the longest that the main waits.
+    for packets in 84..93 {
+        let paused = voice.clone().without(0.4..0.4 + f64::from(packets) * 0.04);
+        let expected = (0..10).chain(10 + packets as usize..150).map(|n| n * 1920 + 1000);
+        assert_eq!(loud_frames(&render(&mux([main.clone(), paused]))), Vec::from_iter(expected));
+    }
+}
+
+#[test]
+fn a_main_without_narration_waits_for_nothing() {
+    let mut run = Run::new(rxmix::Config::default());
+    run.feeder.pump();
+    run.feed(&mux([main_track().only(0.0..0.5)]));
+    run.catch_up();
+    assert!(run.audio.seconds() > 0.4);
+}
