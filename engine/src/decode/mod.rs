@@ -7,8 +7,6 @@ mod blast;
 mod mpeg;
 mod s302m;
 #[cfg(any(feature = "aac", feature = "mpeg-audio"))]
-mod symphonia;
-#[cfg(any(feature = "aac", feature = "mpeg-audio"))]
 mod trust;
 #[cfg(feature = "xhe-aac")]
 mod xhe;
@@ -40,8 +38,6 @@ pub(crate) struct Frame<'a> {
     pub codec: Codec,
     pub rate: u32,
     pub layout: Layout,
-    /// Samples in each channel.
-    pub frames: usize,
     /// Samples before the one that the PTS marks.
     pub delay: usize,
     pub levels: Levels,
@@ -56,7 +52,6 @@ impl<'a> Frame<'a> {
             codec,
             rate,
             layout,
-            frames: planes[0].len(),
             delay: 0,
             levels: Levels::default(),
             layout_provisional: false,

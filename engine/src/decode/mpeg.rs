@@ -1,8 +1,10 @@
 //! MPEG audio Layers I, II and III.
 
-use symphonia::core::audio::Audio;
+use symphonia::core::audio::{Audio, GenericAudioBufferRef};
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3};
-use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoderOptions};
+use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
+use symphonia::core::packet::PacketRef;
+use symphonia::core::units::{Duration, Timestamp};
 use symphonia::default::codecs::MpaDecoder;
 
 use super::trust::Check;
@@ -56,7 +58,10 @@ impl Decoder for MpegDecoder {
             return Err(DecodeError::Damaged);
         }
         let core = self.core().ok_or(DecodeError::NotDecoded(header.codec))?;
-        let samples = super::symphonia::decode(core, &unit.bytes)?;
+        let packet = PacketRef::new(0, Timestamp::ZERO, Duration::ZERO, &unit.bytes);
+        let Ok(GenericAudioBufferRef::F32(samples)) = core.decode_ref(&packet) else {
+            return Err(DecodeError::Damaged);
+        };
         if samples.frames() != header.samples {
             return Err(DecodeError::Damaged);
         }

@@ -1,9 +1,6 @@
 //! Decodes one channel element as if it were a mono or stereo stream of its own.
 
 use rusty_aac::config::{StreamConfig, aot};
-use symphonia::core::audio::{Audio, Channels};
-use symphonia::core::codecs::audio::well_known::CODEC_ID_AAC;
-use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoderOptions};
 
 use super::tools::Setup;
 use crate::bits::BitWriter;
@@ -53,23 +50,10 @@ impl ElementDecoder {
     }
 }
 
-enum Core {
-    Plain(Box<symphonia::default::codecs::AacDecoder>),
-    Full(Box<rusty_aac::decode::Decoder>),
-}
+struct Core(Box<rusty_aac::decode::Decoder>);
 
 impl Core {
     fn new(setup: &Setup) -> Option<Self> {
-        if !setup.has_sbr && setup.frame_length == 1024 && setup.core_rate >= 32_000 {
-            let mut parameters = AudioCodecParameters::new();
-            parameters
-                .for_codec(CODEC_ID_AAC)
-                .with_sample_rate(setup.core_rate)
-                .with_channels(Channels::Discrete(1 + u16::from(setup.is_pair)));
-            let options = AudioDecoderOptions::default();
-            let decoder = symphonia::default::codecs::AacDecoder::try_new(&parameters, &options);
-            return decoder.ok().map(|decoder| Self::Plain(Box::new(decoder)));
-        }
         // Told that a stream with SBR is mono, it would work out a second channel in case of
         // parametric stereo. Left to find the layout for itself, it does as `ps` says.
         let config = StreamConfig {
@@ -80,8 +64,7 @@ impl Core {
             ext_sample_rate: setup.output_rate,
             ..StreamConfig::lc(aot::AAC_LC, setup.core_rate, 0)
         };
-        let decoder = rusty_aac::decode::Decoder::with_stream_config(config);
-        decoder.ok().map(|decoder| Self::Full(Box::new(decoder)))
+        rusty_aac::decode::Decoder::with_stream_config(config).ok().map(Box::new).map(Self)
     }
 
     fn decode(
@@ -90,26 +73,15 @@ impl Core {
         channels: [Option<usize>; 2],
         planes: &mut Planes,
     ) -> Result<(), DecodeError> {
-        let sides = channels.into_iter().enumerate().filter_map(|(side, to)| Some((side, to?)));
-        match self {
-            Self::Plain(decoder) => {
-                let samples = crate::decode::symphonia::decode(&mut **decoder, block)?;
-                for (side, channel) in sides {
-                    planes[channel]
-                        .extend_from_slice(samples.plane(side).ok_or(DecodeError::Damaged)?);
-                }
-            }
-            Self::Full(decoder) => {
-                let audio = decoder.decode(block, None).map_err(|_| DecodeError::Damaged)?;
-                for (side, channel) in sides {
-                    let pairs = audio.samples.as_chunks::<2>().0.iter();
-                    match (audio.channels, side) {
-                        (1, 0) => planes[channel].extend_from_slice(&audio.samples),
-                        (2, 0) => planes[channel].extend(pairs.map(|pair| pair[0])),
-                        (2, _) => planes[channel].extend(pairs.map(|pair| pair[1])),
-                        _ => return Err(DecodeError::Damaged),
-                    }
-                }
+        let audio = self.0.decode(block, None).map_err(|_| DecodeError::Damaged)?;
+        for (side, channel) in channels.into_iter().enumerate() {
+            let Some(channel) = channel else { continue };
+            let pairs = audio.samples.as_chunks::<2>().0.iter();
+            match (audio.channels, side) {
+                (1, 0) => planes[channel].extend_from_slice(&audio.samples),
+                (2, 0) => planes[channel].extend(pairs.map(|pair| pair[0])),
+                (2, _) => planes[channel].extend(pairs.map(|pair| pair[1])),
+                _ => return Err(DecodeError::Damaged),
             }
         }
         Ok(())

@@ -44,7 +44,7 @@ impl Drop for Memory {
     }
 }
 
-// SAFETY: the memory is owned, and the library keeps no state outside it.
+// SAFETY: the memory is owned, and the library ties nothing in it to a thread.
 unsafe impl Send for Memory {}
 
 /// A decoder or a loudness control. The commands that its users give take a 32-bit value or none,

@@ -173,6 +173,7 @@ impl SyncFramer {
         let (bytes, end) = (&self.backlog.bytes, self.cursor + header.length);
         let is_whole = end <= bytes.len();
         if is_whole && header.length <= last.length * 5 / 4
+            || !header.may_recur_in(&bytes[self.cursor + 1..end.min(bytes.len())])
             || is_whole && self.describer.verifies(header.syntax, &bytes[self.cursor..end]) == Some(true)
             // MHAS packets other than the first of a unit look like the start of one.
             || header.syntax == Syntax::Mhas

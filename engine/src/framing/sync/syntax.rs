@@ -142,6 +142,15 @@ impl Header {
         self.same_format(other) && self.habit == other.habit
     }
 
+    /// Whether this header's first two bytes, as far as they are steady, are anywhere in `bytes`.
+    pub fn may_recur_in(&self, bytes: &[u8]) -> bool {
+        let [first, second, ..] = self.opening.to_be_bytes();
+        let [_, mask, ..] = self.syntax.steady_bits().to_be_bytes();
+        let pairs = bytes.iter().zip(bytes.get(1..).unwrap_or_default());
+        // No early exit, so that it vectorises.
+        pairs.fold(false, |seen, (&a, &b)| seen | (a == first) & ((b ^ second) & mask == 0))
+    }
+
     /// Whether `bytes` start as this header does, but for one bit at most.
     pub fn resembles(&self, bytes: &[u8]) -> bool {
         let difference = self.opening ^ BitReader::new(bytes).read(32);
