@@ -18,8 +18,8 @@ mod talk;
 mod wav;
 
 // The commands.
-mod play;
 mod author;
+mod play;
 mod probe;
 mod render;
 

@@ -159,3 +159,55 @@ impl StreamDecoder {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::framing::{Framer, Framing};
+    use crate::metadata::Compression;
+    use crate::unit::Payload;
+
+    /// Panics until it has been reset.
+    struct Fragile(bool);
+
+    impl Decoder for Fragile {
+        fn accepts(&self, _: &Unit) -> bool {
+            true
+        }
+
+        fn decode<'a>(
+            &mut self,
+            _: &Unit,
+            _: &Dynamics,
+            planes: &'a mut Planes,
+        ) -> Result<Frame<'a>, DecodeError> {
+            planes[0].push(0.5);
+            assert!(self.0);
+            Ok(Frame::new(Codec::S302m, 48_000, Layout::MONO, planes))
+        }
+
+        fn reset(&mut self) {
+            self.0 = true;
+        }
+    }
+
+    #[test]
+    fn a_panic_in_a_decoder_costs_one_frame() {
+        let bytes = vec![0, 5, 0, 0, 0, 0, 0, 0, 0];
+        let (payload, mut units) =
+            (Payload { bytes, starts_packet: true, ..Payload::default() }, Vec::new());
+        Framer::new(Some(Framing::S302m)).push(&payload, &mut units);
+        let dynamics = Dynamics {
+            compression: Compression::Off,
+            cut: 0.0,
+            boost: 0.0,
+            target: None,
+            output_channels: 2,
+        };
+
+        let mut stream =
+            StreamDecoder { decoder: Some(Box::new(Fragile(false))), ..StreamDecoder::new() };
+        assert_eq!(stream.decode(&units[0], &dynamics).err(), Some(DecodeError::Damaged));
+        assert_eq!(stream.decode(&units[0], &dynamics).map(|frame| frame.plane(0)), Ok(&[0.5][..]));
+    }
+}
