@@ -5,8 +5,7 @@
 //!   programme or replaces its audio with the mix.
 //!
 //! Audio goes in as interleaved floats at [`RATE`], and 188-byte packets are appended to the
-//! caller's vector. None of this is for an audio callback: it allocates, and the AAC encoder shares
-//! each two seconds of audio among threads that end before the call returns.
+//! caller's vector. None of this is for an audio callback, because it allocates.
 
 mod aac;
 mod author;

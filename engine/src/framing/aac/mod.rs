@@ -21,6 +21,8 @@ pub(crate) use config::{AudioConfig, RATES};
 pub(crate) use metadata::{Ancillary, DynamicRange};
 pub(crate) use program::{ProgramConfig, Seat, standard_seats};
 pub(crate) use sbr::{ParametricStereo, SbrPayload};
+#[cfg(feature = "mux")]
+pub(crate) use tables::band_edges;
 
 /// A raw data block does not follow the syntax.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -66,7 +66,7 @@ pub(super) static SBR_NOISE: Codebook =
 
 /// Where the bands of a long and of a short window start, and the last ends. Frames of 960 samples
 /// have the same bands, cut short. The limits between rates are those of Table 4.82.
-pub(super) fn band_edges(rate: u32) -> (&'static [u16], &'static [u16]) {
+pub(crate) fn band_edges(rate: u32) -> (&'static [u16], &'static [u16]) {
     match rate {
         75_132.. => (LONG_96, SHORT_96),
         55_426.. => (LONG_64, SHORT_96),

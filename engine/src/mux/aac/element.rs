@@ -1,94 +1,137 @@
-//! Codes one channel element, a segment at a time.
+//! Codes one channel element: its window, its stereo coding, and the finest steps that fit.
 //!
-//! The library codes only whole recordings, and only up to 5.1. But each of its access units
-//! depends on nothing but the audio near it, so segments that overlap can be joined, and so can
-//! elements that were coded apart.
+//! The transform and the Huffman codes are the library's. Its encoder is not used, because it
+//! holds a whole recording, stops at 5.1, and spends its bits on bands that cannot be heard.
 
 use std::ops::Range;
-use std::sync::Arc;
 
-use rusty_aac::{AacEncoder, AacEncoderConfig};
+use rusty_aac::encode::BitWriter;
 
-use crate::framing::aac::{Block, Blocks, ElementKind, Window};
-use crate::framing::{AudioConfig, Format};
+use super::UNIT;
+use super::spectrum::{MAX_BASE, Spectrum};
+use super::transform::{has_attack, transform};
+use crate::framing::aac::{ElementKind, Window, band_edges};
 use crate::mux::RATE;
 
-/// Access units that are coded twice, among which to find a seam.
-pub(super) const SEAM: usize = 6;
 const LFE_BITRATE: u32 = 16_000;
+/// An LFE element may use only its lowest twelve lines, which is about 280 Hz.
+const LFE_LINES: usize = 12;
 
-/// One access unit's worth of an element.
-#[derive(Clone)]
+/// One access unit's worth of an element, from after its tag.
 pub(super) struct Coded {
     pub bytes: Vec<u8>,
-    /// From after its tag to its end.
-    pub bits: Range<usize>,
-    rises_steeply: bool,
+    pub bits: usize,
 }
 
 pub(super) struct ElementEncoder {
     kind: ElementKind,
     pub bitrate: u32,
-    /// How the last segment would have gone on.
-    spare: Vec<Coded>,
+    /// How many of a long window's lines are coded.
+    lines: usize,
+    /// Whether the last window fell in an eighth of the frame, so that the next must rise so.
+    fell_steeply: bool,
+    /// The last unit's step size, which is where the next search starts.
+    base: i32,
 }
 
 impl ElementEncoder {
     pub fn new(kind: ElementKind, per_channel: u32) -> Self {
-        let full = per_channel * kind.channels() as u32;
-        Self {
-            kind,
-            bitrate: if kind == ElementKind::Lfe { LFE_BITRATE } else { full },
-            spare: vec![],
-        }
+        let top_hertz = (8000 + per_channel / 7).min(20_500);
+        let (bitrate, lines) = match kind {
+            ElementKind::Lfe => (LFE_BITRATE, LFE_LINES),
+            _ => (
+                per_channel * kind.channels() as u32,
+                top_hertz as usize * 2 * UNIT / RATE as usize,
+            ),
+        };
+        Self { kind, bitrate, lines, fell_steeply: false, base: 0 }
     }
 
     /// The access units `wanted` of `planes`, where unit n is the one that decodes to block n.
-    /// They follow on from those of the last call.
+    /// None comes before the first block to fill the decoder's overlap, so there is no delay.
     pub fn encode(&mut self, planes: &[&[f32]], wanted: Range<usize>) -> Vec<Coded> {
-        // The library's first unit only fills the decoder's overlap. Leaving it out takes out
-        // the encoder's delay.
-        let units = self.code(planes).skip(1 + wanted.start).take(wanted.len() + SEAM);
-        let mut units = Vec::from_iter(units);
-        // Two segments may choose different windows, and only halves that match cancel each
-        // other's aliasing. So the old segment goes on until the two agree.
-        for (new, old) in units.iter_mut().zip(self.spare.drain(..)) {
-            if new.rises_steeply == old.rises_steeply {
-                break;
-            }
-            *new = old;
+        let may_switch = self.kind != ElementKind::Lfe;
+        let attacks = (wanted.start..=wanted.end)
+            .map(|unit| may_switch && planes.iter().any(|plane| has_attack(plane, unit)));
+        let attacks = Vec::from_iter(attacks);
+        let code = |(unit, attacks): (usize, &[bool])| {
+            let falls_steeply = attacks.contains(&true);
+            let window = match (self.fell_steeply, falls_steeply) {
+                (false, false) => Window::Long,
+                (false, true) => Window::Start,
+                (true, true) => Window::EightShort,
+                (true, false) => Window::Stop,
+            };
+            self.fell_steeply = falls_steeply;
+            self.code(planes.iter().map(|plane| transform(plane, unit, window)).collect(), window)
+        };
+        wanted.zip(attacks.windows(2)).map(code).collect()
+    }
+
+    fn code(&mut self, lines: Vec<Vec<f32>>, window: Window) -> Coded {
+        let (is_short, (long, short)) = (window == Window::EightShort, band_edges(RATE));
+        let (edges, windows) = if is_short { (short, 8) } else { (long, 1) };
+        let edges = &edges[..edges.partition_point(|&it| usize::from(it) * windows <= self.lines)];
+        let spectrum = |lines: &Vec<f32>| Spectrum::new(lines, edges, windows);
+        let mut channels = Vec::from_iter(lines.iter().map(spectrum));
+        let mut is_mid_side = false;
+        if let [left, right] = &lines[..] {
+            let half =
+                |sign: f32| left.iter().zip(right).map(|(l, r)| (l + sign * r) / 2.0).collect();
+            let turned = Vec::from([half(1.0), half(-1.0)].each_ref().map(spectrum));
+            // Halving saves nothing, because the noise of mid and side is added up again.
+            let cost = |pair: &[Spectrum], gain| pair.iter().map(|it| it.cost(gain)).sum::<f32>();
+            is_mid_side = cost(&turned, 2.0) < cost(&channels, 1.0);
+            channels = if is_mid_side { turned } else { channels };
         }
-        self.spare = units.split_off(wanted.len());
-        units
+
+        let info = |bits: &mut BitWriter| ics_info(bits, window, edges.len() as u32 - 1);
+        let write = |base: i32| {
+            let mut bits = BitWriter::new();
+            if let [first, second] = &channels[..] {
+                bits.write(1, 1);
+                info(&mut bits);
+                bits.write(if is_mid_side { 2 } else { 0 }, 2);
+                first.write(&mut bits, base, |_| {})?;
+                second.write(&mut bits, base, |_| {})?;
+            } else {
+                channels[0].write(&mut bits, base, info)?;
+            }
+            Some(bits)
+        };
+        let budget = self.bitrate as usize * UNIT / RATE as usize;
+        let bits = self.finest(|base| write(base).filter(|bits| bits.bit_len() <= budget));
+        Coded { bits: bits.bit_len(), bytes: bits.into_bytes() }
     }
 
-    /// Forgets the last segment.
-    pub fn restart(&mut self) {
-        self.spare.clear();
+    /// What `attempt` makes of the lowest base that it takes. The search widens from the last one.
+    fn finest(&mut self, attempt: impl Fn(i32) -> Option<BitWriter>) -> BitWriter {
+        let (mut too_fine, mut fits, mut best) = (-1, MAX_BASE + 1, None);
+        let (mut base, mut stride) = (self.base, 1);
+        while fits - too_fine > 1 {
+            let next = match attempt(base) {
+                Some(bits) => {
+                    (fits, best) = (base, Some(bits));
+                    base - stride
+                }
+                None => {
+                    too_fine = base;
+                    base + stride
+                }
+            };
+            stride *= 2;
+            base = if (too_fine + 1..fits).contains(&next) { next } else { (too_fine + fits) / 2 };
+        }
+        self.base = fits;
+        best.expect("at the coarsest step every line is zero, which fits any bit rate")
     }
+}
 
-    fn code(&self, planes: &[&[f32]]) -> impl Iterator<Item = Coded> + use<> {
-        // An LFE element may have only long windows, which the library keeps to only within 5.1.
-        let is_lfe = self.kind == ElementKind::Lfe;
-        let surround = [&[][..], &[], &[], planes[0], &[], &[]];
-        let silence = vec![0.0; if is_lfe { planes[0].len() } else { 0 }];
-        let surround = surround.map(|plane| if plane.is_empty() { &silence[..] } else { plane });
-        let (planes, shares) = if is_lfe { (&surround[..], 6) } else { (planes, 1) };
-        let config = AacEncoderConfig { bitrate_bps: self.bitrate * shares, ..Default::default() };
-        let mut encoder = AacEncoder::new(config);
-        encoder.push_pcm_planar(planes, RATE).expect("it takes mono, stereo and 5.1 at 48 kHz");
-        encoder.finish();
-
-        let format = Format::Raw(Arc::new(AudioConfig::plain(2, RATE, planes.len() as u8)));
-        let mut block = Block::default();
-        std::iter::from_fn(move || {
-            let bytes = encoder.next_packet().ok()?.data;
-            let scanned = Blocks::new(&bytes, &format).map(|mut it| it.scan_next(&mut block));
-            let element = block.elements.last().filter(|_| scanned == Some(Ok(true)));
-            let element = element.expect("the encoder writes well-formed blocks");
-            let bits = element.bits.start + ElementKind::TAG_BITS..element.bits.end;
-            let rises_steeply = matches!(element.windows[0], Window::EightShort | Window::Stop);
-            Some(Coded { bytes, bits, rises_steeply })
-        })
+/// ics_info(), with sine windows, and short ones all in one group.
+fn ics_info(bits: &mut BitWriter, window: Window, bands: u32) {
+    bits.write((window as u32) << 1, 4);
+    match window {
+        Window::EightShort => bits.write(bands << 7 | 0x7F, 11),
+        _ => bits.write(bands << 1, 7),
     }
 }

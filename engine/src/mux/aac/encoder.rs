@@ -1,13 +1,13 @@
 //! Codes every element of a channel configuration, in bounded memory.
 
 use super::UNIT;
-use super::element::{Coded, ElementEncoder, SEAM};
+use super::element::{Coded, ElementEncoder};
 use super::protection::{Cuts, Protection};
 use crate::framing::aac::Seat;
 use crate::layout::Layout;
 
-/// Access units coded at a time: about two seconds.
-const SEGMENT: usize = 96;
+/// Access units coded at a time: half a second.
+const SEGMENT: usize = 24;
 /// Blocks on either side of a unit that bear on its window and its compression.
 const CONTEXT: usize = 4;
 
@@ -56,7 +56,7 @@ impl Encoder {
     pub fn push(&mut self, mut samples: &[f32]) -> Vec<Unit> {
         let (block, mut units) = (UNIT * self.channels(), Vec::new());
         while !samples.is_empty() {
-            let full = (self.blocks_done + SEGMENT + SEAM + CONTEXT) * block;
+            let full = (self.blocks_done + SEGMENT + CONTEXT) * block;
             let (part, rest) = samples.split_at(samples.len().min(full - self.samples.len()));
             self.samples.extend_from_slice(part);
             samples = rest;
@@ -69,12 +69,11 @@ impl Encoder {
         units
     }
 
-    /// Codes what is left, and is then as new.
+    /// Codes what is left, and is then ready for another run.
     pub fn finish(&mut self) -> Vec<Unit> {
         let blocks = self.samples.len().div_ceil(UNIT * self.channels());
         self.samples.resize(blocks * UNIT * self.channels(), 0.0);
         let units = self.encode(blocks - self.blocks_done);
-        self.elements.iter_mut().for_each(ElementEncoder::restart);
         self.samples.clear();
         self.blocks_done = 0;
         units

@@ -50,7 +50,7 @@ impl Framer {
         for (seat, coded) in seats(self.configuration).iter().zip(&unit.elements) {
             let tag = &mut tags[seat.kind as usize];
             write_fields(&mut bits, &[(3, seat.kind as u32), (4, *tag)]);
-            bits.copy(&coded.bytes, coded.bits.clone());
+            bits.copy(&coded.bytes, 0..coded.bits);
             *tag += 1;
         }
         // Decoders hold a gain, so the end of a cut is sent as well.

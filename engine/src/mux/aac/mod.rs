@@ -4,6 +4,8 @@ mod element;
 mod encoder;
 mod frame;
 mod protection;
+mod spectrum;
+mod transform;
 
 use std::collections::VecDeque;
 

@@ -11,7 +11,7 @@ use crate::level::Decibels;
 /// The target_level that the mode assumes: -24 LKFS.
 const TARGET_LEVEL: f32 = 96.0;
 /// Coding can raise a peak a little.
-const HEADROOM_DB: f32 = 0.5;
+const HEADROOM_DB: f32 = 1.0;
 /// How much of a cut is given back in each access unit: 12 dB a second.
 const RELEASE_DB: f32 = 0.25;
 

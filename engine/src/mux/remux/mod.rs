@@ -138,19 +138,25 @@ impl Remux {
     ///
     /// # Errors
     /// As [`Self::feed`].
-    pub fn finish(mut self, out: &mut Vec<u8>) -> Result<(), Error> {
-        self.sync.finish(&mut Faults::default(), |it| self.unsorted.push_back(*it.0));
-        self.sort(out)?;
-        self.end_run();
-        self.weaver.finish(&mut self.sieve.backlog, None, out);
-        Ok(())
+    pub fn finish(self, out: &mut Vec<u8>) -> Result<(), Error> {
+        self.end_at(None, out)
     }
 
     /// Ends the output where the audio ends, for when the caller stops before the input does.
-    pub fn cut(mut self, out: &mut Vec<u8>) {
-        self.end_run();
+    ///
+    /// # Errors
+    /// As [`Self::feed`].
+    pub fn cut(self, out: &mut Vec<u8>) -> Result<(), Error> {
         let end = self.run.map(|(origin, frames)| origin.offset(ticks(frames)));
+        self.end_at(end, out)
+    }
+
+    fn end_at(mut self, end: Option<Pts>, out: &mut Vec<u8>) -> Result<(), Error> {
+        self.sync.finish(&mut Faults::default(), |it| self.unsorted.push_back(*it.0));
+        self.sort(out)?;
+        self.end_run();
         self.weaver.finish(&mut self.sieve.backlog, end, out);
+        Ok(())
     }
 
     fn open(&mut self, layout: Layout) -> Result<(), Error> {

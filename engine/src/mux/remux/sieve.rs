@@ -138,16 +138,12 @@ impl Sieve {
         self.note_time(packet);
         let (Some(plan), pid) = (&self.plan, packet.pid()) else { return Ok(()) };
         let is_kept = match self.edit {
+            // Of a PID whose payload is replaced, the clock alone is kept.
             Edit::Replace(_)
-                if pid == plan.input.pcr_pid && plan.output.pcr_pid == plan.audio_pid =>
+                if pid == plan.input.pcr_pid
+                    && [plan.audio_pid, plan.output.pid].contains(&plan.output.pcr_pid) =>
             {
-                if let Some(bytes) = packets::pcr_alone(packet, plan.audio_pid) {
-                    self.backlog.push(Item::Made(bytes));
-                }
-                false
-            }
-            Edit::Replace(_) if pid == plan.output.pid && pid == plan.output.pcr_pid => {
-                if let Some(bytes) = packets::pcr_alone(packet, pid) {
+                if let Some(bytes) = packets::pcr_alone(packet, plan.output.pcr_pid) {
                     self.backlog.push(Item::Made(bytes));
                 }
                 false
