@@ -2,7 +2,7 @@
 
 mod automatic;
 mod cues;
-mod edit_list;
+mod headers;
 mod loudness;
 mod programme;
 mod recording;

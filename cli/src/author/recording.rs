@@ -15,7 +15,7 @@ use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::MediaSourceStream;
 
-use super::edit_list;
+use super::headers;
 use super::resample::Resampler;
 use crate::interrupt;
 
@@ -70,7 +70,8 @@ impl Recording {
         let (mut packets, units_a_second) = Packets::open(file)?;
         let shape = packets.next()?.context("there is no audio in it")?;
         ensure!((1000..=768_000).contains(&shape.rate), "its sample rate is wrong; {CONVERT}");
-        let speakers = speakers(shape).unwrap_or_default();
+        let speakers = speakers(shape.channels, headers::wav_mask(path).unwrap_or(shape.mask))
+            .unwrap_or_default();
         let source = Layout::from_speakers(&speakers).with_context(|| {
             format!("its {} channels are for speakers that AAC does not have", shape.channels)
         })?;
@@ -80,7 +81,7 @@ impl Recording {
             Vec::from_iter((0..speakers.len()).filter(|&at| is_used(speakers[at])))
         };
         let is_rearranged = !layout.speakers().eq(speakers.iter().copied());
-        let delay = edit_list::skipped(path).unwrap_or(0).saturating_mul(shape.rate.into());
+        let delay = headers::mp4_delay(path).unwrap_or(0).saturating_mul(shape.rate.into());
         let resampler = (shape.rate != RATE).then(|| Resampler::new(shape.rate, layout.channels()));
         let mut recording = Self {
             layout,
@@ -201,14 +202,12 @@ impl Packets {
 }
 
 /// Each channel's speaker: by the channel mask, or else by what is usual for that many channels.
-fn speakers(Shape { channels, mask, .. }: Shape) -> Option<Vec<Speaker>> {
+fn speakers(channels: usize, mask: u64) -> Option<Vec<Speaker>> {
     use Speaker::*;
     const BACK: u64 = 0x30;
     const SIDE: u64 = 0x600;
     let usual = *[0x4, 0x3, 0x7, 0x107, 0x37, 0x3F, 0x13F, 0x63F].get(channels.checked_sub(1)?)?;
-    // A file without a mask is given the lowest bits, which for these counts no studio means.
-    let is_guess = matches!(channels, 5 | 7 | 8) && mask == (1 << channels) - 1;
-    let mask = if channels > 2 && mask != 0 && !is_guess { mask } else { usual };
+    let mask = if channels > 2 && mask != 0 { mask } else { usual };
     let back = match mask & BACK != 0 && mask & SIDE != 0 {
         true => [LeftRear, RightRear],
         false => [LeftSurround, RightSurround],

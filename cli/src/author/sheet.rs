@@ -62,7 +62,7 @@ fn parse(bytes: &[u8]) -> Result<Vec<Cue>> {
     let places = places(&header)?;
     let mut cues = Vec::new();
     for row in rows.filter(|row| row.1.iter().any(|it| !it.is_empty()) && row.1 != header.1) {
-        if !row.1[0].starts_with('#') {
+        if !row.1[0].starts_with("# ") {
             cues.push(cue(&row, &header.1, &places)?);
         }
     }

@@ -65,7 +65,7 @@ impl<'a> TsSink<'a> {
     fn send_the_rest(&mut self) -> Result<()> {
         let is_cut_short = self.span.duration.is_some() || interrupt::check().is_err();
         match self.remux.take().filter(|_| !self.has_failed) {
-            Some(remux) if is_cut_short => remux.cut(&mut self.packets),
+            Some(remux) if is_cut_short => remux.cut(&mut self.packets)?,
             Some(remux) => remux.finish(&mut self.packets)?,
             None => return Ok(()),
         }

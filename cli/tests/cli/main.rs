@@ -3,9 +3,13 @@
 mod play_support;
 mod support;
 
+mod author;
+mod author_reading;
 mod captures;
+mod cues;
 mod live;
 mod play;
 mod probe;
 mod render;
 mod seek;
+mod watch;

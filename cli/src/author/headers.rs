@@ -1,5 +1,4 @@
-//! Where the sound of an MP4 file starts (ISO/IEC 14496-12, 8.6.6). Its encoder's delay comes
-//! before that, and the library that reads the file does not take it out.
+//! What the library that reads audio files does not tell of their headers.
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
@@ -9,8 +8,29 @@ use std::path::Path;
 /// More than any level of a real file has, fragments apart.
 const MAX_BOXES: usize = 1024;
 
-/// The time that the first sound track leaves out, in that track's units.
-pub fn skipped(path: &Path) -> Option<u64> {
+/// A WAV file's channel mask, or 0 if it has none. The library would make one up.
+pub fn wav_mask(path: &Path) -> Option<u64> {
+    const EXTENSIBLE: [u8; 2] = [0xFE, 0xFF];
+    let file = &mut File::open(path).ok()?;
+    read::<4>(file, 8).filter(|form| form == b"WAVE")?;
+    let mut at = 12;
+    for _ in 0..MAX_BOXES {
+        if &read(file, at)? == b"fmt " {
+            let has_mask = read(file, at + 8)? == EXTENSIBLE;
+            return Some(if has_mask {
+                u32::from_le_bytes(read(file, at + 28)?).into()
+            } else {
+                0
+            });
+        }
+        at += 8 + u64::from(u32::from_le_bytes(read(file, at + 4)?)).next_multiple_of(2);
+    }
+    None
+}
+
+/// The time that an MP4 file's edit list leaves out of its first sound track, in that track's
+/// units (ISO/IEC 14496-12, 8.6.6). It is the encoder's delay.
+pub fn mp4_delay(path: &Path) -> Option<u64> {
     let file = &mut File::open(path).ok()?;
     let whole = 0..file.metadata().ok()?.len();
     let movie = descend(file, whole, &[b"moov"])?;

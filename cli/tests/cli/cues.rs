@@ -1,0 +1,88 @@
+//! Cue sheets, as people and spreadsheets write them.
+
+use rxmix_testkit::audio::Audio;
+use rxmix_testkit::files::fixture;
+use rxmix_testkit::ts::NARRATION;
+
+use crate::author::{AUTHOR, wav, with_tones};
+use crate::author_reading as reading;
+
+const HEADER: &str = "start,end,fade_db,pan_deg\n";
+
+/// The fixture is frozen: sheets of the first release must open in every later one.
+#[test]
+fn a_sheet_of_the_first_release_gives_the_same_control_data() {
+    let folder = with_tones(1.0);
+    folder.write("main.wav", wav(&Audio::tones(&[400.0; 6], 5.5)));
+    folder.write("cues.csv", fixture("cues/first-release.csv"));
+    folder.run(&format!("{AUTHOR} --cues cues.csv")).exits(0);
+    let packets = reading::pes(&folder.read("out.ts"), NARRATION);
+    let at = |seconds: f64| {
+        let pts = packets[0].pts + (seconds * reading::SECOND) as i64;
+        &packets.iter().rfind(|pes| pes.pts <= pts).unwrap().private[6..12]
+    };
+    assert_eq!(at(0.2), [0x31, 0, 0, 0xFF, 0xFF, 0xFF]);
+    assert_eq!(at(1.2), [0x31, 40, 0xEB, 0xFF, 0xFF, 0xFF]);
+    assert_eq!(at(3.0), [0x32, 20, 11, 0xFE, 0x01, 0x80]);
+    assert_eq!(at(4.7), [0x31, 0xFF, 0, 0xFF, 0xFF, 0xFF]);
+}
+
+#[test]
+fn every_way_of_saving_a_sheet_gives_the_same_stream() {
+    let folder = with_tones(2.0);
+    let stream = |sheet: &[u8]| {
+        folder.write("cues.csv", sheet);
+        folder.run(&format!("{AUTHOR} --cues cues.csv")).exits(0);
+        folder.read("out.ts")
+    };
+    let plain = format!("{HEADER}0.25,0.5,-7.5,-10\n1.5,1.75,-12,0\n");
+    let expected = stream(plain.as_bytes());
+    assert!(expected != stream(HEADER.as_bytes()));
+    let tabs = format!("\u{FEFF}{}", plain.replace(',', "\t").replace('\n', "\r\n"));
+    let sheets: [Vec<u8>; 8] = [
+        format!("\u{FEFF}{plain}").into(),
+        tabs.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        plain.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        plain.replace('\n', "\r").into(),
+        b"Caf\xE9, part 1;;;\n\nSTART;End;Fade_dB;PAN_DEG\n0,25;0,5;-7,5;-10\xB0\n;;;\n1,5;1,75;-12;\n".into(),
+        "sep=,\nstart,end,fade_db,pan_deg\n\"0,25\",\"0,5\",\"-7,5\",-10\n1.5,1.75,12,0,,\n".into(),
+        "Pan (deg),Notes,Fade (dB),End,Start\n0,\"a,\nb\",−12 dB,1.75,1.5\n350,,-7.5,0.5,0.25".into(),
+        "start; end; fade_db; pan_deg\n00:00:00,250; 0:00.5; -7.5; -10\n1.5; 1.75; -12; 0\n".into(),
+    ];
+    for (index, sheet) in sheets.iter().enumerate() {
+        assert!(stream(sheet) == expected, "sheet {index}");
+    }
+}
+
+#[test]
+fn a_mistake_names_its_row_and_column() {
+    let folder = with_tones(0.5);
+    let cases = [
+        ("1,2,-12,0\n\n\n3,soon,-12,0", "row 5, column end"),
+        ("2,1,-12,0", "row 2, column end"),
+        ("-1,2,-12,0", "row 2, column start"),
+        ("#REF!,2,-12,0", "row 2, column start"),
+        ("1,2,,0", "row 2, column fade_db"),
+        ("1,2,-80,0", "row 2, column fade_db"),
+        ("1,2,NaN,0", "row 2, column fade_db"),
+        ("1,2,-12,400", "row 2, column pan_deg"),
+        ("1,5,2,5,-12,0", "row 2, column 5"),
+        ("1,3,-12,0\n2,4,-12,0", "row 3, column start"),
+    ];
+    let sheets = cases.map(|(rows, words)| (format!("{HEADER}{rows}"), words));
+    let headers = [("start,end,pan_deg\n".into(), "no column fade_db"), (String::new(), "no row")];
+    for (sheet, words) in sheets.into_iter().chain(headers) {
+        folder.write("cues.csv", sheet);
+        folder.run(&format!("{AUTHOR} --cues cues.csv")).exits(1).says(words);
+        assert!(!folder.path("out.ts").exists());
+    }
+}
+
+/// SCTE 193-2 section 7.3.
+#[test]
+fn a_pan_is_held_within_a_stereo_programme() {
+    let folder = with_tones(1.0);
+    folder.write("cues.csv", format!("{HEADER}0,1,-6,-110\n"));
+    folder.run(&format!("{AUTHOR} --cues cues.csv")).exits(0).says("Row 2, column pan_deg");
+    assert!(reading::pes(&folder.read("out.ts"), NARRATION).iter().all(|it| it.private[8] == 0xEB));
+}
