@@ -33,10 +33,11 @@ def seed_from_multiplex(name, stream):
     for target in ["transport", "engine", "conformance", "remux"]:
         write(target, name, stream[: 64 * 188] + b"\0")
     found = units(stream[: 2000 * 188])
-    packets = [unit for _, unit in found if unit[:3] == b"\0\0\1" and unit[3] >> 4 != 0xE][:6]
+    is_audio = lambda unit: len(unit) > 9 and unit[:3] == b"\0\0\1" and unit[3] >> 4 != 0xE
+    packets = [unit for _, unit in found if is_audio(unit)][:6]
     write("pes", name, MARKER.join(packets)[:8000])
     write("frames", name, MARKER.join(packet[9 + packet[8] :] for packet in packets)[:6000])
-    tables = {bytes(unit) for pid, unit in found if unit[:2] == b"\0\2" or pid == 0}
+    tables = {bytes(unit) for pid, unit in found if len(unit) > 9 and (unit[:2] == b"\0\2" or pid == 0)}
     sections = [table[1:2] + table[4 : (table[2] & 15) << 8 | table[3]] for table in tables]
     write("tables", name, MARKER.join(sorted(sections)))
 
