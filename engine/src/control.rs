@@ -6,8 +6,7 @@ use crate::level::Decibels;
 const TEXT_TAG: &[u8] = b"DTGAD";
 const VERSION_1: u8 = 0x31;
 const VERSION_2: u8 = 0x32;
-/// Significant bytes after the length nibble, without and with the gains.
-const SHORT_LENGTH: u8 = 8;
+/// Significant bytes after the length nibble, when the three gains are among them.
 const LONG_LENGTH: u8 = 11;
 
 const FADE_STEP_DB: f32 = 0.3;
@@ -59,7 +58,7 @@ impl ControlData {
     pub(crate) fn to_private_data(self) -> [u8; 16] {
         let has_gains = self.gains != [0; 3];
         let mut bytes = [0xFF; 16];
-        bytes[0] = 0xF0 | if has_gains { LONG_LENGTH } else { SHORT_LENGTH };
+        bytes[0] = 0xF0 | if has_gains { LONG_LENGTH } else { LONG_LENGTH - 3 };
         bytes[1..6].copy_from_slice(TEXT_TAG);
         bytes[6] = if has_gains { VERSION_2 } else { VERSION_1 };
         bytes[7] = self.fade;

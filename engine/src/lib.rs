@@ -80,6 +80,8 @@ mod feeder;
 mod open;
 mod probe;
 
+#[cfg(feature = "conformance")]
+pub mod conformance;
 #[cfg(feature = "mux")]
 pub mod mux;
 

@@ -14,6 +14,9 @@ pub(crate) struct Stamp {
     pub after_loss: bool,
     /// The sender flagged a discontinuity just before.
     pub discontinuity: bool,
+    /// Any number that the framer's caller gives a payload. It comes back on each access unit
+    /// that starts there.
+    pub packet: u32,
 }
 
 /// What a PES header holds in the place of control data.

@@ -117,7 +117,7 @@ impl rxmix_control {
 }
 
 /// Numbers and what they stand for.
-pub struct Table<T: 'static>(pub &'static [(i32, T)]);
+pub(crate) struct Table<T: 'static>(pub &'static [(i32, T)]);
 
 impl<T: Copy + PartialEq> Table<T> {
     pub fn value(&self, code: i32) -> Result<T, Code> {

@@ -118,8 +118,11 @@ impl StreamDecoder {
         if !unit.codec().is_decoded() {
             return Err(DecodeError::NotDecoded(unit.codec()));
         }
+        if let Some(primer) = &unit.primer {
+            self.decode(primer, dynamics).ok();
+        }
         let is_damaged = matches!(unit.format, Format::Damaged(_));
-        if is_damaged || unit.stamp.after_loss {
+        if is_damaged || (unit.stamp.after_loss && unit.primer.is_none()) {
             self.guard.doubt();
             self.decoder.iter_mut().for_each(|decoder| decoder.miss());
         }

@@ -15,6 +15,9 @@ pub(crate) struct Unit {
     /// The whole sync frame as it was sent.
     pub bytes: Vec<u8>,
     pub format: Format,
+    /// The frame before a stream's first configuration. It is not played, but this unit's window
+    /// overlaps it.
+    pub primer: Option<Box<Unit>>,
 }
 
 /// What a unit's headers say.

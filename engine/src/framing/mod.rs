@@ -107,10 +107,4 @@ impl Framer {
     pub fn framing(&self) -> Option<&Framing> {
         self.found.as_ref()
     }
-
-    /// Bytes that went into no unit.
-    pub fn skipped_bytes(&self) -> u64 {
-        let raw = self.raw.as_ref().map_or(0, RawFramer::skipped_bytes);
-        self.sync.skipped_bytes() + self.aes3.skipped_bytes() + raw
-    }
 }

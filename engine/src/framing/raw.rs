@@ -16,12 +16,11 @@ pub(super) struct RawFramer {
     open: Option<Unit>,
     lost: bool,
     discontinuity: bool,
-    skipped: u64,
 }
 
 impl RawFramer {
     pub fn new(config: Arc<AudioConfig>) -> Self {
-        Self { config, open: None, lost: false, discontinuity: false, skipped: 0 }
+        Self { config, open: None, lost: false, discontinuity: false }
     }
 
     pub fn framing(&self) -> Framing {
@@ -44,22 +43,16 @@ impl RawFramer {
                 duration: self.config.duration(1),
                 bytes: Vec::new(),
                 format: Format::Raw(self.config.clone()),
+                primer: None,
             });
         }
         match &mut self.open {
             Some(unit) if unit.bytes.len() < MAX_FRAME_BYTES => unit.bytes.extend_from_slice(bytes),
-            _ => {
-                self.skipped += bytes.len() as u64;
-                self.lost = true;
-            }
+            _ => self.lost = true,
         }
     }
 
     pub fn finish(&mut self, units: &mut Vec<Unit>) {
         units.extend(self.open.take());
-    }
-
-    pub fn skipped_bytes(&self) -> u64 {
-        self.skipped
     }
 }

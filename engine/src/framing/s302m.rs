@@ -9,7 +9,7 @@ use crate::time::Flicks;
 use crate::unit::{Payload, Stamp};
 
 pub(crate) const RATE: u32 = 48_000;
-const HEADER_BYTES: usize = 4;
+pub(crate) const HEADER_BYTES: usize = 4;
 const MAX_PAIRS: usize = 4;
 
 /// The SMPTE 337 sync words Pa and Pb of 16-, 20- and 24-bit data, left-justified.
@@ -45,11 +45,11 @@ impl Header {
     }
 
     /// Two words, each followed by its V, U, C and F bits (section 5.9).
-    fn pair_bytes(self) -> usize {
+    pub fn pair_bytes(self) -> usize {
         self.bits / 4 + 1
     }
 
-    fn frame_bytes(self) -> usize {
+    pub fn frame_bytes(self) -> usize {
         self.pair_bytes() * self.channels / 2
     }
 
@@ -74,7 +74,7 @@ impl Header {
     }
 
     /// Whether `packet` has the stated size, and F = 0 in its B subframes (section 5.7).
-    fn describes(self, packet: &[u8]) -> bool {
+    pub fn describes(self, packet: &[u8]) -> bool {
         let pairs = packet[HEADER_BYTES..].chunks_exact(self.pair_bytes());
         self.size > 0
             && self.size == packet.len() - HEADER_BYTES
@@ -146,13 +146,12 @@ pub(super) struct Aes3Framer {
     /// The first packets of a stream that may have been joined in the middle of a burst.
     probation: Vec<Unit>,
     lost: bool,
-    skipped: u64,
 }
 
 impl Aes3Framer {
     pub fn new(expected: bool) -> Self {
         let (bursts, probation) = Default::default();
-        Self { expected, format: None, doubted: None, bursts, probation, lost: false, skipped: 0 }
+        Self { expected, format: None, doubted: None, bursts, probation, lost: false }
     }
 
     /// Whether `payload` is 302M: beyond doubt, or damaged where 302M is expected.
@@ -175,7 +174,6 @@ impl Aes3Framer {
         self.expected = true;
         let header = Header::parse(&payload.bytes).or(self.format);
         let Some(header) = header.filter(|_| payload.starts_packet) else {
-            self.skipped += payload.bytes.len() as u64;
             self.lost = true;
             return;
         };
@@ -196,7 +194,6 @@ impl Aes3Framer {
     fn emit(&mut self, stamp: Stamp, header: Header, bytes: Vec<u8>, units: &mut Vec<Unit>) {
         let frames = header.frames(&bytes);
         if frames == 0 {
-            self.skipped += bytes.len() as u64;
             self.lost = true;
             return;
         }
@@ -209,7 +206,7 @@ impl Aes3Framer {
         }
         let duration = Flicks::from_samples(frames, RATE);
         let format = Format::S302m(Packet { header, is_data });
-        let unit = Unit { stamp, duration, bytes, format };
+        let unit = Unit { stamp, duration, bytes, format, primer: None };
         if !may_be_data && self.probation.is_empty() {
             return units.push(unit);
         }
@@ -239,10 +236,6 @@ impl Aes3Framer {
     /// The PID has turned out to carry something else.
     pub fn stand_down(&mut self) {
         (self.expected, self.format, self.bursts) = (false, None, Default::default());
-    }
-
-    pub fn skipped_bytes(&self) -> u64 {
-        self.skipped
     }
 }
 

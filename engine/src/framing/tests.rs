@@ -101,11 +101,7 @@ fn every_framing_is_found_whatever_the_hint_and_the_packets() {
                     run(hint.clone(), stream.chunks(size).map(|it| packet(it, None)));
                 let what = format!("{codec}, hinted as {hint:?}, in packets of {size}");
                 assert!(bytes_of(&units) == frames, "{what}");
-                assert_eq!(
-                    (framer.framing(), framer.skipped_bytes()),
-                    (Some(&framing), 0),
-                    "{what}"
-                );
+                assert_eq!(framer.framing(), Some(&framing), "{what}");
                 for unit in units {
                     assert_eq!((unit.codec(), unit.duration), (codec, Flicks::from_ticks(ticks)));
                 }
@@ -165,6 +161,7 @@ fn the_pts_goes_to_the_first_frame_that_starts_in_a_packet_and_control_data_to_a
             control: control(fade),
             after_loss: false,
             discontinuity: pts == Some(2),
+            packet: 0,
         });
     assert_eq!(stamps, expected);
 }
@@ -172,13 +169,13 @@ fn the_pts_goes_to_the_first_frame_that_starts_in_a_packet_and_control_data_to_a
 #[test]
 fn the_pts_moves_on_past_frames_that_have_no_configuration() {
     let stream: Vec<u8> = (1..9).flat_map(loas_frame).collect();
-    let (units, framer) = run(Some(Framing::Loas), [packet(&stream, Some(1000))]);
+    let (units, _) = run(Some(Framing::Loas), [packet(&stream, Some(1000))]);
     assert_eq!(units[0].stamp.pts, Some(Pts::from_ticks(1000 + 3 * 1920)));
     assert_eq!(
         (units.len(), units[0].stamp.after_loss, units[1].stamp.after_loss),
         (5, true, false)
     );
-    assert_eq!(framer.skipped_bytes(), 3 * loas_frame(1).len() as u64);
+    assert_eq!(units[0].primer.as_ref().map(|primer| primer.bytes.clone()), Some(loas_frame(3)));
 }
 
 #[test]
@@ -194,7 +191,7 @@ fn after_a_loss_a_false_header_is_passed_over() {
     [packet(&before, None), after].iter().for_each(|payload| framer.push(payload, &mut units));
     assert!(bytes_of(&units) == [&frames[..4], &frames[6..]].concat());
     let flagged = units.iter().position(|unit| unit.stamp.after_loss);
-    assert_eq!((flagged, framer.skipped_bytes()), (Some(4), 50 + 140));
+    assert_eq!(flagged, Some(4));
 }
 
 #[test]

@@ -85,26 +85,11 @@ fn packet(pid: Pid, is_start: bool, field: &[u8], payload: &[u8]) -> Bytes {
     bytes
 }
 
-fn pcr_field(packet: Packet<'_>) -> Option<&[u8; 7]> {
-    let field = packet.adaptation_field().first_chunk();
-    field.filter(|field| field[0] & HAS_PCR != 0 && !packet.transport_error())
-}
-
-/// The base of a packet's PCR, which counts as a PTS does.
-pub(super) fn pcr(packet: Packet) -> Option<Pts> {
-    let &[_, a, b, c, d, e, _] = pcr_field(packet)?;
-    Some(Pts::from_ticks(u64::from_be_bytes([0, 0, 0, a, b, c, d, e]) >> 7))
-}
-
 /// A packet for `pid` that holds nothing but the PCR of `source`.
 pub(super) fn pcr_alone(source: Packet, pid: Pid) -> Option<Bytes> {
-    let mut field = *pcr_field(source)?;
+    let mut field: [u8; 7] = *source.pcr().and(source.adaptation_field().first_chunk())?;
     field[0] &= DISCONTINUITY | HAS_PCR;
     Some(packet(pid, false, &field, &[]))
-}
-
-pub(super) fn is_random_access(packet: Packet) -> bool {
-    packet.adaptation_field().first().is_some_and(|flags| flags & RANDOM_ACCESS != 0)
 }
 
 /// The continuity counters of the PIDs that we write.

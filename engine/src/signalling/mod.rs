@@ -17,6 +17,8 @@ pub use program::{
 };
 pub(crate) use refusal::refusal;
 pub(crate) use select::Selector;
+#[cfg(feature = "conformance")]
+pub(crate) use select::goes_with;
 pub use select::{Choice, Selection, ServiceChoice};
 
 /// Reads the fields of a descriptor, and says `None` where it is too short.

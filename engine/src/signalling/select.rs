@@ -257,7 +257,7 @@ fn selection(program: &Program, main: &AudioStream, associated: Option<&AudioStr
 }
 
 /// By mainid and asvc, else by language, else with the default main.
-fn goes_with(program: &Program, main: &AudioStream, associated: &AudioStream) -> bool {
+pub(crate) fn goes_with(program: &Program, main: &AudioStream, associated: &AudioStream) -> bool {
     let mut mains = program.streams.iter().filter(|stream| stream.is_main());
     if let Some(asvc) = associated.asvc.filter(|_| mains.clone().any(|it| it.main_id.is_some())) {
         return main.main_id.is_some_and(|id| asvc >> id & 1 == 1);

@@ -8,13 +8,18 @@ mod section;
 mod sync;
 
 pub(crate) use demux::{Demux, Item};
+#[cfg(any(feature = "mux", feature = "conformance"))]
+pub(crate) use packet::Packet;
 pub use packet::Pid;
-pub(crate) use packet::{PACKET_LEN, Packet};
 pub(crate) use pes::Pes;
-pub(crate) use psi::{Descriptor, Pmt, PmtStream, Tables};
+#[cfg(feature = "conformance")]
+pub(crate) use pes::PesHeader;
+pub(crate) use psi::{Pmt, PmtStream, Tables};
 pub(crate) use sync::PacketSync;
 #[cfg(feature = "mux")]
 pub(crate) use {
+    packet::PACKET_LEN,
     pes::read_pts,
+    psi::Descriptor,
     section::{SECTION_CRC, SectionAssembler},
 };

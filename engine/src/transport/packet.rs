@@ -70,6 +70,18 @@ impl<'a> Packet<'a> {
         self.adaptation_field().first().is_some_and(|flags| flags & 0x80 != 0)
     }
 
+    pub fn random_access(self) -> bool {
+        self.adaptation_field().first().is_some_and(|flags| flags & 0x40 != 0)
+    }
+
+    /// The base of its PCR, which counts as a PTS does.
+    #[cfg(any(feature = "mux", feature = "conformance"))]
+    pub fn pcr(self) -> Option<crate::time::Pts> {
+        let &[flags, a, b, c, d, e, _] = self.adaptation_field().first_chunk()?;
+        let base = u64::from_be_bytes([0, 0, 0, a, b, c, d, e]) >> 7;
+        (flags & 0x10 != 0 && !self.transport_error()).then_some(crate::time::Pts::from_ticks(base))
+    }
+
     /// What follows adaptation_field_length; empty if there is none or it overruns the packet.
     pub fn adaptation_field(self) -> &'a [u8] {
         if self.0[3] & 0x20 == 0 {

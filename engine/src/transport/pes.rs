@@ -75,9 +75,14 @@ pub(crate) fn read_pts(bytes: &[u8; 5]) -> Pts {
 
 /// A PES packet, or the part of one on one side of a loss.
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "conformance"), allow(dead_code))]
 pub(crate) struct Pes {
     /// `None` for a part that follows a loss.
     pub header: Option<PesHeader>,
+    /// The random_access_indicator of the transport packet that it starts in.
+    pub random_access: bool,
+    /// It has the length that its header gives.
+    pub is_whole: bool,
     pub payload: Payload,
 }
 
@@ -85,11 +90,12 @@ impl Pes {
     /// From the bytes of one packet, from its start code on.
     pub fn parse(mut bytes: Vec<u8>) -> Option<Self> {
         let header = PesHeader::parse(&bytes)?;
+        let is_whole = Self::declared_len(&bytes) == Some(bytes.len());
         bytes.drain(..header.length);
         let stamp = Stamp { pts: header.pts, control: header.control(), ..Stamp::default() };
         let payload =
             Payload { stamp, aligned: header.data_alignment(), starts_packet: true, bytes };
-        Some(Self { header: Some(header), payload })
+        Some(Self { header: Some(header), random_access: false, is_whole, payload })
     }
 
     /// The size of the packet that starts `bytes`, if its header gives one.
@@ -111,6 +117,7 @@ pub(crate) struct PesAssembler {
     bytes: Vec<u8>,
     /// `bytes` begins with a PES header.
     has_header: bool,
+    random_access: bool,
     /// Where in `bytes` something may be missing.
     gaps: Vec<usize>,
     counter: Option<u8>,
@@ -168,7 +175,7 @@ impl PesAssembler {
                 self.close(faults, each);
                 self.after_loss |= gap;
                 self.discontinuity |= std::mem::take(&mut self.next_is_discontinuous);
-                self.has_header = true;
+                (self.has_header, self.random_access) = (true, packet.random_access());
                 self.bytes.reserve(Pes::declared_len(payload).unwrap_or(0) + payload.len());
                 gap = false;
             } else {
@@ -239,14 +246,14 @@ impl PesAssembler {
             return;
         }
         self.control = pes.payload.stamp.control;
-        self.emit(pes, each);
+        self.emit(Pes { random_access: self.random_access, ..pes }, each);
     }
 
     fn emit_part(&mut self, bytes: Vec<u8>, each: &mut impl FnMut(Pes)) {
         if !bytes.is_empty() && !self.scrambled {
             let stamp = Stamp { control: self.control, ..Stamp::default() };
             let payload = Payload { stamp, bytes, ..Payload::default() };
-            self.emit(Pes { header: None, payload }, each);
+            self.emit(Pes { header: None, random_access: false, is_whole: false, payload }, each);
         }
     }
 

@@ -4,6 +4,7 @@ mod aac_streams;
 mod fdk;
 mod support;
 
+mod conformance;
 mod damage;
 mod integration;
 mod invariance;

@@ -99,10 +99,7 @@ fn real_captures_match_ffmpeg() {
         let (ours, theirs) = (render(&stream), ffmpeg::decode(&stream, "0:a:0"));
         // FFmpeg also plays what it can of a last frame that was cut short.
         assert!((0..=2048).contains(&(theirs.frames() - delay - ours.frames())), "{name}");
-        let rest = 4096..ours.frames();
-        let snr = ours
-            .frame_range(rest.clone())
-            .snr_db(&theirs.frame_range(rest.start + delay..rest.end + delay));
+        let snr = ours.snr_db(&theirs.frame_range(delay..delay + ours.frames()));
         println!("{name}: {snr:.1} dB");
         assert!(snr > 60.0, "{name}: {snr} dB");
     }

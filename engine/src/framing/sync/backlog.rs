@@ -48,7 +48,8 @@ impl Backlog {
         let count = self.index_of(position) + 1;
         for mark in self.marks.iter_mut().take(count) {
             stamp.discontinuity |= take(&mut mark.stamp.discontinuity);
-            (stamp.pts, stamp.control) = (mark.stamp.pts.take(), mark.stamp.control);
+            stamp = Stamp { discontinuity: stamp.discontinuity, after_loss: false, ..mark.stamp };
+            mark.stamp.pts = None;
         }
         stamp
     }

@@ -13,7 +13,7 @@ pub(super) use syntax::Syntax;
 use super::{Format, Unit};
 use crate::codec::Codec;
 use crate::time::{Flicks, Pts, StreamTime};
-use crate::unit::Payload;
+use crate::unit::{Payload, Stamp};
 use backlog::Backlog;
 use search::{Outcome, Search};
 use syntax::{Describer, Header, NoHeader};
@@ -23,7 +23,7 @@ pub(super) struct SyncFramer {
     hint: Option<Syntax>,
     backlog: Backlog,
     describer: Describer,
-    /// Bytes of the backlog before this have been handed on or counted as skipped.
+    /// Bytes of the backlog before this have been handed on or skipped.
     cursor: usize,
     /// The start of the frame that ends at the cursor, if one does: we are in sync. Its bytes are
     /// kept, because the next frame is among them if its length was damaged.
@@ -34,9 +34,10 @@ pub(super) struct SyncFramer {
     longest: usize,
     /// The PTS of a frame that came before any configuration, and the frames dropped from it on.
     orphan: Option<(Pts, u32)>,
+    /// The last such frame, if the next follows straight on.
+    unconfigured: Option<Vec<u8>>,
     lost: bool,
     discontinuity: bool,
-    skipped: u64,
 }
 
 impl SyncFramer {
@@ -47,10 +48,6 @@ impl SyncFramer {
     /// The syntax that frames are coming in.
     pub fn syntax(&self) -> Option<Syntax> {
         self.previous.and(self.last_header).map(|header| header.syntax)
-    }
-
-    pub fn skipped_bytes(&self) -> u64 {
-        self.skipped
     }
 
     pub fn push(&mut self, payload: &Payload, units: &mut Vec<Unit>) {
@@ -72,7 +69,7 @@ impl SyncFramer {
         while self.step(true, units) {}
         self.skip_to(self.backlog.bytes.len());
         self.backlog.discard(self.cursor);
-        (self.cursor, self.previous, self.orphan) = (0, None, None);
+        (self.cursor, self.previous, self.orphan, self.unconfigured) = (0, None, None, None);
     }
 
     /// Deals with one frame. False when that takes more bytes.
@@ -128,7 +125,6 @@ impl SyncFramer {
             Some((start, _))
                 if gap.is_power_of_two() && position - start < self.longest * 3 / 2 =>
             {
-                self.skipped += gap as u64;
                 self.cursor = position;
             }
             _ => {
@@ -143,8 +139,7 @@ impl SyncFramer {
             if self.previous.take().is_some() {
                 self.backlog.disown(self.cursor);
             }
-            self.skipped += (position - self.cursor) as u64;
-            (self.cursor, self.lost, self.orphan) = (position, true, None);
+            (self.cursor, self.lost, self.orphan, self.unconfigured) = (position, true, None, None);
         }
     }
 
@@ -200,7 +195,7 @@ impl SyncFramer {
         let Some((format, duration)) = described else {
             let counted = orphan.map(|(pts, dropped)| (pts, dropped.saturating_add(1)));
             self.orphan = stamp.pts.map(|pts| (pts, 1)).or(counted);
-            self.skipped += bytes.len() as u64;
+            self.unconfigured = Some(bytes.to_vec());
             self.lost = true;
             return;
         };
@@ -212,6 +207,10 @@ impl SyncFramer {
         (stamp.after_loss, stamp.discontinuity) =
             (take(&mut self.lost), take(&mut self.discontinuity));
         self.last_unit = Some((format.codec(), duration));
-        units.push(Unit { stamp, duration, bytes: bytes.to_vec(), format });
+        let primer = self.unconfigured.take().zip(syntax).and_then(|(bytes, syntax)| {
+            let (format, duration) = self.describer.describe(syntax, &bytes)?;
+            Some(Box::new(Unit { stamp: Stamp::default(), duration, bytes, format, primer: None }))
+        });
+        units.push(Unit { stamp, duration, bytes: bytes.to_vec(), format, primer });
     }
 }

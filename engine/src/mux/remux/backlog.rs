@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::clock::Stamps;
 use crate::mux::millis;
-use crate::mux::packets::{self, Bytes};
+use crate::mux::packets::Bytes;
 use crate::time::Pts;
 use crate::transport::{PACKET_LEN, Packet, Pid};
 
@@ -62,8 +62,7 @@ impl Interval {
         self.items.iter().any(|item| {
             let Item::Kept(bytes) = item else { return false };
             let is_in_time = |it: Stamps| it.is_video && it.pts.ticks_since(time) <= 0;
-            packets::is_random_access(Packet(bytes))
-                && Stamps::of(Packet(bytes)).is_some_and(is_in_time)
+            Packet(bytes).random_access() && Stamps::of(Packet(bytes)).is_some_and(is_in_time)
         })
     }
 }

@@ -187,7 +187,7 @@ impl Sieve {
 
     fn note_time(&mut self, packet: Packet) {
         let (Some(plan), pid) = (&mut self.plan, packet.pid()) else { return };
-        let pcr = packets::pcr(packet).filter(|_| pid == plan.input.pcr_pid);
+        let pcr = packet.pcr().filter(|_| pid == plan.input.pcr_pid);
         let mut time = pcr.and_then(|pcr| self.clock.at_pcr(pcr));
         match Stamps::of(packet) {
             Some(stamps) if pid == plan.selection.main => {
@@ -196,7 +196,7 @@ impl Sieve {
             Some(Stamps { is_video: true, pts, .. })
                 if tables::uses(&plan.input, pid) && *plan.video_pid.get_or_insert(pid) == pid =>
             {
-                self.pictures.note(pts, packets::is_random_access(packet));
+                self.pictures.note(pts, packet.random_access());
             }
             _ => {}
         }
