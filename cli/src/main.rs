@@ -9,6 +9,7 @@ mod failure;
 mod html;
 mod input;
 mod interrupt;
+mod loudness;
 mod net;
 mod offline;
 mod options;
@@ -19,9 +20,11 @@ mod wav;
 
 // The commands.
 mod author;
+mod check;
 mod play;
 mod probe;
 mod render;
+mod report;
 
 use std::process::ExitCode;
 
@@ -48,6 +51,10 @@ enum Command {
     Render(render::Args),
     /// Make a stream with description from a programme and its narration
     Author(author::Args),
+    /// Test a stream against SCTE 193-1, 193-2 and 243-1 and SMPTE 302M
+    Check(check::Args),
+    /// Measure the mix, and write a page with its plots and figures
+    Report(report::Args),
 }
 
 fn main() -> ExitCode {
@@ -61,6 +68,8 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Devices => device::list::run()?,
         Command::Render(args) => render::run(&args)?,
         Command::Author(args) => author::run(&args)?,
+        Command::Check(args) => return check::run(&args),
+        Command::Report(args) => report::run(&args)?,
     }
     Ok(ExitCode::SUCCESS)
 }

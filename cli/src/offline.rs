@@ -61,6 +61,7 @@ pub struct Renderer {
     /// The mix, the programme and the narration.
     buffers: [Vec<f32>; 3],
     most_frames: usize,
+    frames_since_boundary: usize,
     frames_left: u64,
 }
 
@@ -85,11 +86,12 @@ impl Renderer {
             worker: Worker::start(decoder)?,
             buffers: [vec![0.0; BLOCK_SAMPLES], Vec::new(), Vec::new()],
             most_frames: usize::MAX,
+            frames_since_boundary: 0,
             frames_left: span.duration.map_or(u64::MAX, frames),
         })
     }
 
-    /// Also gives the programme and the narration, in blocks of at most `frames`.
+    /// Also gives the programme and the narration, in blocks that end at each multiple of `frames`.
     pub fn with_stems(mut self, frames: usize) -> Self {
         self.buffers.iter_mut().for_each(|buffer| buffer.resize(BLOCK_SAMPLES, 0.0));
         self.most_frames = frames;
@@ -116,6 +118,8 @@ impl Renderer {
             let frames = mixed.frames as u64;
             if let (Some(layout), 1..) = (self.mixer.layout(), frames) {
                 self.frames_left -= frames;
+                self.frames_since_boundary =
+                    (self.frames_since_boundary + mixed.frames) % self.most_frames;
                 let filled = mixed.frames * mixed.channels;
                 let [samples, programme, narration] =
                     self.buffers.each_ref().map(|buffer| buffer.get(..filled).unwrap_or_default());
@@ -156,7 +160,8 @@ impl Renderer {
     fn mix(&mut self) -> Mixed {
         // Until the layout is known this asks for nothing, and that call finds it.
         let channels = self.mixer.layout().map_or(0, Layout::channels);
-        let frames = self.frames_left.min(self.most_frames.min(BLOCK_SAMPLES) as u64) as usize;
+        let to_boundary = self.most_frames - self.frames_since_boundary;
+        let frames = self.frames_left.min(to_boundary.min(BLOCK_SAMPLES) as u64) as usize;
         let [out, programme, narration] = &mut self.buffers;
         let out = &mut out[..(frames * channels).min(BLOCK_SAMPLES)];
         match programme.is_empty() {

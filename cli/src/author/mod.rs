@@ -3,7 +3,6 @@
 mod automatic;
 mod cues;
 mod headers;
-mod loudness;
 mod programme;
 mod recording;
 mod resample;

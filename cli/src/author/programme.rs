@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use rxmix::{Choice, Config, Layout, Probe, ServiceChoice};
 
-use super::loudness::{Loudness, Meter};
 use super::service::Service;
 use crate::failure::Usage;
 use crate::input::Input;
+use crate::loudness::{Loudness, Meter};
 use crate::offline::{Renderer, Span, Step};
 use crate::talk::say;
 

@@ -6,8 +6,8 @@ use anyhow::{Result, ensure};
 use rxmix::mux::Track;
 use rxmix::{Decibels, Lkfs, Settings};
 
-use super::loudness::{Loudness, Meter};
 use super::recording::Recording;
+use crate::loudness::{Loudness, Meter};
 use crate::talk::say;
 
 /// Frames read at a time.

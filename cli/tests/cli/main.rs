@@ -11,5 +11,6 @@ mod live;
 mod play;
 mod probe;
 mod render;
+mod report;
 mod seek;
 mod watch;

@@ -5,16 +5,20 @@ use std::time::Duration;
 
 use anyhow::Result;
 use ebur128::{Channel, EbuR128, Mode};
-use rxmix::mux::RATE;
+pub use rxmix::mux::RATE;
 use rxmix::{Layout, Speaker};
 
 /// The time from one measurement to the next.
 pub const STEP: Duration = Duration::from_millis(100);
-const STEP_FRAMES: usize = RATE as usize / 10;
+pub const STEP_FRAMES: usize = RATE as usize / 10;
 /// A gating block is 400 ms.
 const STEPS_IN_BLOCK: usize = 4;
 const ABSOLUTE_GATE: f32 = -70.0;
 const RELATIVE_GATE: f32 = -10.0;
+/// Speech is what comes within this of the narration's loudness, and room tone is what does not.
+const SPEECH_RANGE_LU: f32 = 20.0;
+/// A shorter pause is part of a passage, so that the programme does not pump between sentences.
+pub const LONGEST_PAUSE: Duration = Duration::from_secs(1);
 
 /// A whole recording's measurements: under 300 kB for two hours.
 #[derive(Clone, Default)]
@@ -40,6 +44,21 @@ impl Loudness {
         above(ABSOLUTE_GATE.max(above(ABSOLUTE_GATE)? + RELATIVE_GATE))
     }
 
+    /// The steps of each passage of speech.
+    pub fn passages(&self, longest_pause: Duration) -> Vec<Range<usize>> {
+        let threshold = self.integrated().map_or(f32::INFINITY, |it| it - SPEECH_RANGE_LU);
+        let mut passages: Vec<Range<usize>> = Vec::new();
+        for (step, _) in self.steps.iter().enumerate().filter(|&(_, &level)| level > threshold) {
+            match passages.last_mut() {
+                Some(last) if STEP * ((step - last.end) as u32) < longest_pause => {
+                    last.end = step + 1
+                }
+                _ => passages.push(step..step + 1),
+            }
+        }
+        passages
+    }
+
     /// As it would be after a gain.
     pub fn raised(&self, decibels: f32) -> Self {
         let steps = self.steps.iter().map(|step| step + decibels).collect();
@@ -48,7 +67,7 @@ impl Loudness {
 }
 
 /// The level of the mean power.
-fn mean(levels: impl Iterator<Item = f32>) -> Option<f32> {
+pub fn mean(levels: impl Iterator<Item = f32>) -> Option<f32> {
     let powers = levels.map(|level| 10f64.powf(f64::from(level) / 10.0));
     let (sum, count) = powers.fold((0.0, 0.0), |(sum, count), power| (sum + power, count + 1.0));
     (count > 0.0).then(|| 10.0 * (sum / count).log10() as f32)
