@@ -30,7 +30,7 @@ def units(stream):
 
 
 def seed_from_multiplex(name, stream):
-    for target in ["transport", "engine", "conformance", "remux"]:
+    for target in ["transport", "engine", "tools"]:
         write(target, name, stream[: 64 * 188] + b"\0")
     found = units(stream[: 2000 * 188])
     is_audio = lambda unit: len(unit) > 9 and unit[:3] == b"\0\0\1" and unit[3] >> 4 != 0xE
@@ -64,3 +64,10 @@ for codec in ["mp2", "libmp3lame", "ac3", "eac3", "s302m"]:
     tone = "sine=r=48000:d=" + ("0.02" if codec == "s302m" else "0.2")
     command = f"ffmpeg -v error -f lavfi -i {tone} -ac 2 -c:a {codec} -strict -2 -f mpegts -"
     seed_from_multiplex(codec, subprocess.run(command.split(), stdout=subprocess.PIPE, check=True).stdout)
+
+write("command", "sheet", b"start,end,fade_db,pan_deg,centre_db\n1.5,0:00:03.250,-12,30,3\n")
+write("command", "spreadsheet", "Title\r\nStart;End;Fade_dB;Pan_deg\r\n1,5;2;-6,3;0\r\n".encode("utf-16"))
+write("command", "rtp", MARKER.join(b"\xb1\x21\0" + bytes([n]) + bytes(16) + b"G\1" for n in [1, 3, 2]))
+for name, options in [("a.wav", "-ac 6"), ("a.m4a", "")]:
+    command = f"ffmpeg -v error -y -f lavfi -i sine=d=0.01 {options}".split()
+    subprocess.run([*command, CORPUS / "command" / name], check=True)
