@@ -34,6 +34,11 @@ test-rust: setup
 test-capi: setup capi-example
 	engine/capi/tests/run.sh
 
+bench:
+	@scripts/setup.sh build bench
+	$(CARGO) build --release --locked -p rxmix-cli
+	RXMIX=$(abspath $(RELEASE))/rxmix $(CARGO) bench --locked -p rxmix-bench --bench against_ffmpeg
+
 fuzz:
 	@scripts/setup.sh build bench
 	FUZZ_SECONDS=$(FUZZ_SECONDS) tests/fuzz/run.sh

@@ -34,10 +34,13 @@ for purpose in "$@"; do
         tool pulseaudio-utils parec
         ;;
     bench)
+        need time env time true
+        tool python3 python3
         tool ffmpeg ffmpeg
         tool g++ c++
         ;;
     assets)
+        tool python3 python3
         tool espeak-ng espeak-ng
         tool ffmpeg ffmpeg
         ;;

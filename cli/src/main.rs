@@ -21,6 +21,7 @@ mod wav;
 // The commands.
 mod author;
 mod check;
+mod manual;
 mod play;
 mod probe;
 mod render;
@@ -28,7 +29,7 @@ mod report;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Mixes television's audio description into the programme, as the broadcaster asked
 #[derive(Debug, Parser)]
@@ -55,6 +56,13 @@ enum Command {
     Check(check::Args),
     /// Measure the mix, and write a page with its plots and figures
     Report(report::Args),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page: rxmix man | man -l -
+    Man,
 }
 
 fn main() -> ExitCode {
@@ -70,6 +78,8 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Author(args) => author::run(&args)?,
         Command::Check(args) => return check::run(&args),
         Command::Report(args) => report::run(&args)?,
+        Command::Completions { shell } => manual::completions(shell, Cli::command())?,
+        Command::Man => manual::man(Cli::command())?,
     }
     Ok(ExitCode::SUCCESS)
 }

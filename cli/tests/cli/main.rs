@@ -8,6 +8,7 @@ mod author_reading;
 mod captures;
 mod cues;
 mod live;
+mod manual;
 mod play;
 mod probe;
 mod render;
