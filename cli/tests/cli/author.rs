@@ -68,6 +68,7 @@ fn a_receiver_gives_the_cued_fade_and_pan_in_time() {
     folder.write("cues.csv", "start,end,fade_db,pan_deg\n1,2,-12,-30\n4,5.5,-20,15\n");
     for framing in ["loas", "adts"] {
         folder.run(&format!("{AUTHOR} --cues cues.csv --framing {framing}")).exits(0);
+        assert!(folder.run("check out.ts").exits(0).text().ends_with("No findings.\n"));
         run_ffmpeg(&folder, "-err_detect crccheck -i out.ts -map 0 -f null -");
         assert_db(track(&folder, MAIN).span(1.0..6.0).tone_db(1, 600.0), 0.0, 0.1, framing);
         assert_db(track(&folder, NARRATION).span(1.0..6.0).tone_db(0, 1000.0), 0.0, 0.1, framing);
@@ -286,6 +287,9 @@ fn a_transport_stream_gains_the_service_and_keeps_the_rest() {
         folder
             .run("author --main in.ts --narration voice.wav --cues cues.csv -o out.ts --force")
             .exits(0);
+        // FFmpeg's own track lacks what SCTE asks for, and is left as it is.
+        let findings = folder.run("check out.ts --json").json()["findings"].clone();
+        assert!(findings.as_array().unwrap().iter().all(|it| it["pid"] == 0x101), "{findings}");
         let (before, after) = (folder.read("in.ts"), folder.read("out.ts"));
         for pid in [0, 0x11, 0x100, 0x101] {
             assert!(reading::packets(&before, pid) == reading::packets(&after, pid), "{pid}");

@@ -78,6 +78,9 @@ trait Decoder: Send {
         planes: &'a mut Planes,
     ) -> Result<Frame<'a>, DecodeError>;
 
+    /// The next unit may belong to another recording.
+    fn splice(&mut self) {}
+
     /// Forgets all sound, but neither configuration nor metadata.
     fn reset(&mut self);
 
@@ -152,6 +155,11 @@ impl StreamDecoder {
                 Err(DecodeError::Damaged)
             }
         }
+    }
+
+    /// The next unit may belong to another recording.
+    pub fn splice(&mut self) {
+        self.decoder.iter_mut().for_each(|decoder| decoder.splice());
     }
 
     /// After a long gap: forgets the overlap, and keeps the configuration and held metadata.

@@ -147,6 +147,9 @@ impl Lane {
         } else if track.last.is_some_and(|(end, _)| placed.at - end > STALE_AFTER) {
             self.decoder.reset();
         }
+        if track.last.is_some_and(|(_, origin)| origin != placed.origin) {
+            self.decoder.splice();
+        }
         match &placed.piece.content {
             Content::Pcm(pcm) => {
                 let format = Format { codec: None, rate: pcm.rate, layout: pcm.layout };

@@ -307,3 +307,10 @@ fn a_thousand_corruptions_give_no_panic_hang_or_sample_out_of_range() {
     }
     assert_eq!(played, 1000);
 }
+
+#[test]
+fn one_recordings_loudness_is_not_applied_to_the_next() {
+    let quiet = mux([Track::new(MAIN, &crate::aac_streams::es("lc_stereo_prl31.loas"), 4)]);
+    let mix = render(&[quiet, mux([main_track()])].concat());
+    assert_mix(&mix, mix.seconds() - 7.0..mix.seconds() - 0.1, 0.0, SILENT);
+}

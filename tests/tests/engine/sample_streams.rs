@@ -2,10 +2,13 @@
 
 use rxmix::Faults;
 use rxmix_testkit::audio::{Audio, assert_db, decibels};
+use rxmix_testkit::descriptors::{Scte, control};
 use rxmix_testkit::engine::{render, render_with};
 use rxmix_testkit::ffmpeg;
 use rxmix_testkit::files::{fixture, shared};
+use rxmix_testkit::ts::{MAIN, NARRATION, Track, mux};
 
+use crate::aac_streams::es;
 use crate::support::*;
 
 const STEP: f64 = 1.024;
@@ -128,4 +131,26 @@ fn a_broadcast_mix_is_not_mixed_twice() {
     let selection =
         render_with(&stream, |it| it.settings.choice.service = wanted).controls.selection();
     assert_eq!(selection.map(|it| (it.main.get(), it.associated)), Some((0x96F, None)));
+}
+
+#[test]
+fn narration_is_normalised_and_compressed_as_the_main_is() {
+    let level = |main: &str, voice: Option<&str>, time: f64| {
+        let voice = voice.map_or(bare_narration(), |name| Track::new(NARRATION, &es(name), 4));
+        let voice = voice.described(Scte::description().bytes()).controlled(control(255, 0xEB));
+        let main = Track::new(MAIN, &es(main), 4).described(Scte::main().bytes());
+        let part = render(&mux([main, voice])).span(time..time + 0.2);
+        decibels(part.amplitude(0, 997.0).max(part.amplitude(0, VOICE_HZ)))
+    };
+    // A mono tone at -24 LKFS peaks at -21 dBFS.
+    assert_db(
+        level("lc_stereo_prl18.loas", Some("lc_mono_prl31.loas"), 0.4),
+        -21.0,
+        0.1,
+        "its own level",
+    );
+    assert_db(level("lc_stereo_prl18.loas", None, 0.4), -26.0, 0.1, "its main's gain");
+    // FDK's decoder takes the loudest step from -6 to -12.3 dBFS.
+    let compressed = level("lc_stereo_drc_light.loas", Some("lc_stereo_drc_light.adts"), 8.3);
+    assert_db(compressed, -12.3, 0.3, "its own compression");
 }

@@ -37,6 +37,10 @@ pub(super) struct HeldMetadata {
     heavy: Option<(u8, usize)>,
     blocks: usize,
     gain_life_blocks: usize,
+    /// The block that last gave prog_ref_level, and how many blocks it came after the one before.
+    renewal: (usize, usize),
+    /// A splice has put the levels in doubt, and none has come since.
+    is_in_doubt: bool,
 }
 
 impl HeldMetadata {
@@ -48,6 +52,8 @@ impl HeldMetadata {
             light: [None; MAX_CHANNELS],
             heavy: None,
             blocks: 0,
+            renewal: (0, usize::MAX),
+            is_in_doubt: false,
             gain_life_blocks: GAIN_LIFE_SECONDS * config.rate as usize / config.frame_length,
         };
         held.take_mixdown(config.program.as_ref().and_then(|program| program.matrix_mixdown_idx));
@@ -58,12 +64,24 @@ impl HeldMetadata {
         self.levels
     }
 
+    /// What follows may be another recording, with no levels of its own. The old ones then go once
+    /// they are overdue, and not at once, which would put a step in a recording that does go on.
+    pub fn splice(&mut self) {
+        self.is_in_doubt = self.levels.loudness.is_some();
+    }
+
     pub fn follow(&mut self, block: &Block) {
         self.blocks = self.blocks.wrapping_add(1);
-        for info in &block.dynamic_range {
-            if let Some(level) = info.prog_ref_level {
-                self.levels.loudness = Some(Lkfs(-QUARTER_DB * f32::from(level)));
-            }
+        let age = self.blocks.wrapping_sub(self.renewal.0);
+        if let Some(level) = block.dynamic_range.iter().rev().find_map(|it| it.prog_ref_level) {
+            let is_first =
+                self.levels.loudness.replace(Lkfs(-QUARTER_DB * f32::from(level))).is_none();
+            self.renewal = (self.blocks, if is_first { usize::MAX } else { age });
+            self.is_in_doubt = false;
+        } else if self.is_in_doubt
+            && age > self.renewal.1.saturating_mul(2).min(self.gain_life_blocks)
+        {
+            (self.levels, self.has_surround_level, self.is_in_doubt) = Default::default();
         }
         if !block.dynamic_range.is_empty() {
             for (channel, light) in self.light.iter_mut().enumerate() {

@@ -135,6 +135,10 @@ impl Decoder for AacDecoder {
         })
     }
 
+    fn splice(&mut self) {
+        self.metadata.splice();
+    }
+
     fn reset(&mut self) {
         self.elements.clear();
         self.compressors = Default::default();
