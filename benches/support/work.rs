@@ -1,4 +1,4 @@
-//! Streams of music and speech, encoded once and repeated to any length.
+//! The demo's music and speech, encoded once and repeated to any length.
 
 use std::io::Write;
 use std::process::Command;
@@ -7,7 +7,6 @@ use rxmix_testkit::audio::Audio;
 use rxmix_testkit::descriptors::{Scte, control_with_gains};
 use rxmix_testkit::es::Frames;
 use rxmix_testkit::ffmpeg;
-use rxmix_testkit::files::fixture;
 use rxmix_testkit::ts::{MAIN, Muxer, NARRATION, Program, Track};
 
 use super::fdk;
@@ -16,6 +15,7 @@ use super::fdk;
 const LOOP_SAMPLES: usize = 360 * 1024;
 const LOOP_SECONDS: f64 = LOOP_SAMPLES as f64 / 48_000.0;
 const PICTURES: usize = 192;
+const DEMO: &[u8] = include_bytes!("../../cli/assets/demo.ts");
 
 pub struct Work {
     pub name: &'static str,
@@ -58,8 +58,8 @@ impl Work {
         object_type: u32,
         metadata: Option<fdk::Metadata>,
     ) -> Self {
-        let encode = |pid, source: &str, channels, bit_rate| {
-            let source = ffmpeg::decode(&fixture(source), "0:a:0");
+        let encode = |pid, channels, bit_rate| {
+            let source = ffmpeg::decode(DEMO, &format!("0:i:{pid}"));
             // Each pair of channels plays the source from a different place.
             let audio = Audio::from_fn(channels, LOOP_SAMPLES, |frame, channel| {
                 source.at((frame + channel / 2 * 50_000) % LOOP_SAMPLES, channel % source.channels)
@@ -67,12 +67,11 @@ impl Work {
             let settings = [(fdk::OBJECT_TYPE, object_type), (fdk::BIT_RATE, bit_rate)];
             Track::new(pid, &fdk::encode(&audio, &settings, metadata), 4)
         };
-        let main = encode(MAIN, "es/lc_stereo_music.adts", channels, bit_rates[0]);
-        let narration =
-            encode(NARRATION, "es/lc_mono_speech.adts", 1, bit_rates[1]).each(|n, pes| {
-                // The fade and the pan change in every packet.
-                pes.private_data = Some(control_with_gains(n as u8 % 45, n as u8 % 21, [0; 3]));
-            });
+        let main = encode(MAIN, channels, bit_rates[0]);
+        let narration = encode(NARRATION, 1, bit_rates[1]).each(|n, pes| {
+            // The fade and the pan change in every packet.
+            pes.private_data = Some(control_with_gains(n as u8 % 45, n as u8 % 21, [0; 3]));
+        });
         let main = main.described(Scte { channel_config: channels as u8, ..Scte::main() }.bytes());
         Self { name, tracks: vec![main, narration.described(Scte::description().bytes())] }
     }
