@@ -21,6 +21,7 @@ mod wav;
 // The commands.
 mod author;
 mod check;
+mod demo;
 mod manual;
 mod play;
 mod probe;
@@ -42,6 +43,8 @@ struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    /// Hear a short built-in sample, or write it to a file
+    Demo(demo::Args),
     /// List a stream's programmes and services, and say what would be played
     Probe(probe::Args),
     /// Play the mix from a file, a pipe or the network
@@ -71,6 +74,7 @@ fn main() -> ExitCode {
 
 fn run(command: Command) -> anyhow::Result<ExitCode> {
     match command {
+        Command::Demo(args) => demo::run(&args)?,
         Command::Probe(args) => probe::run(&args)?,
         Command::Play(args) => play::run(&args)?,
         Command::Devices => device::list::run()?,

@@ -13,7 +13,7 @@ use rxmix::{Config, Controls, Decoder, Feeder, Flow, Layout, Mixed, Mixer, Role}
 
 use crate::input::Input;
 use crate::interrupt;
-use crate::seek::Seeker;
+use crate::seek::{Accuracy, Seeker};
 
 /// Enough for the two threads to work without waiting for each other.
 const BUFFER: Duration = Duration::from_secs(2);
@@ -70,7 +70,7 @@ impl Renderer {
         config.buffer = BUFFER;
         let (mut feeder, mixer, controls) = rxmix::open(config)?;
         if !span.start.is_zero() {
-            Seeker::new(config)?.go_to(span.start, &mut input, &mut feeder)?;
+            Seeker::new(config)?.go_to(span.start, Accuracy::Sample, &mut input, &mut feeder)?;
         }
         let decoder = feeder.take_decoder(Role::Main).expect("a new feeder has both decoders");
         let frames = |time: Duration| (time.as_secs_f64() * f64::from(config.rate)).round() as u64;

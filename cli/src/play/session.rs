@@ -12,7 +12,7 @@ use super::view::{Order, SharedView, State, View};
 use super::{Kind, Options};
 use crate::input::Input;
 use crate::interrupt;
-use crate::seek::Seeker;
+use crate::seek::{Accuracy, Seeker};
 
 /// How long to leave a full engine.
 const NAP: Duration = Duration::from_millis(10);
@@ -69,6 +69,7 @@ impl Session {
         let deck = Deck::open(&options)?;
         let view = SharedView::new(View {
             input: input.name.as_str().into(),
+            kind: options.kind,
             device: deck.name(),
             controls: deck.controls.clone(),
             desk: deck.desk.clone(),
@@ -170,7 +171,9 @@ impl Session {
         if self.options.kind == Kind::Network {
             self.deck.feeder.seek(None);
         } else {
-            self.offset = self.seeker.go_to(time, &mut self.input, &mut self.deck.feeder)?;
+            let accuracy = if self.offset == 0 { Accuracy::Sample } else { Accuracy::Frame };
+            self.offset =
+                self.seeker.go_to(time, accuracy, &mut self.input, &mut self.deck.feeder)?;
             self.chunk_fed = 0;
         }
         (self.has_ended, self.is_full, self.state) = (false, false, State::Starting);

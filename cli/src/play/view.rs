@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use rxmix::{Controls, Faults};
 
+use super::Kind;
 use super::playout::Desk;
 
 pub enum Order {
@@ -28,13 +29,14 @@ pub enum State {
 #[derive(Clone)]
 pub struct View {
     pub input: Arc<str>,
+    pub(super) kind: Kind,
     pub device: Arc<str>,
     /// These two are new after a change of device.
     pub controls: Controls,
     pub desk: Arc<Desk>,
     pub state: State,
     pub position: Duration,
-    /// How much of a file has been read, from 0 to 1. Nothing else can seek.
+    /// How much of a file has been read, from 0 to 1.
     pub progress: Option<f64>,
     pub buffered: Duration,
     /// Times that the sound broke off.

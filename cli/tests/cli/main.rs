@@ -7,6 +7,7 @@ mod author;
 mod author_reading;
 mod captures;
 mod cues;
+mod demo;
 mod live;
 mod manual;
 mod play;

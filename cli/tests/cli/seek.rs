@@ -95,6 +95,14 @@ fn with_time_stamps_that_jitter() {
     assert_parts_match(&padded(&stream, 188, |_| 110), &[30.0], f64::INFINITY);
 }
 
+/// As in a looped recording: each step is too small to count, but together they make a splice.
+#[test]
+fn with_time_stamps_that_slip() {
+    let [main, _] = tracks();
+    let stream = mux([main.each(|n, pes| *pes.pts.as_mut().unwrap() -= n as u64 / 50 * 720)]);
+    assert_parts_match(&padded(&stream, 188, |_| 110), &[20.0, 27.5, 37.5], f64::INFINITY);
+}
+
 #[test]
 fn through_the_rate_converter() {
     let stream = mux([Track::new(MAIN, &sweep(44_100, 2, 3000.0), 4)]);

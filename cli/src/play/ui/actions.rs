@@ -5,6 +5,7 @@ use rxmix::{AudioStream, Controls, Decibels, Service, ServiceChoice, Settings};
 
 use super::keys::{KEYS, Key};
 use super::words;
+use crate::play::Kind;
 use crate::play::view::{Order, View};
 
 /// In decibels. A step down from the lowest is mute.
@@ -39,7 +40,7 @@ impl Actions {
                 self.orders.send(Order::Pause(self.is_paused)).ok();
                 if self.is_paused { "Paused." } else { "Resumed." }.into()
             }
-            Key::Seek(_) if view.progress.is_none() => "Only a file can seek.".into(),
+            Key::Seek(_) if view.kind != Kind::File => "Only a file can seek.".into(),
             Key::Seek(seconds) => {
                 self.orders.send(Order::Seek(seconds)).ok();
                 let to = view.position.as_secs().saturating_add_signed(seconds.into());

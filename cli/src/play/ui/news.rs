@@ -3,6 +3,7 @@
 use rxmix::{Event, Selection};
 
 use crate::commentary::Commentary;
+use crate::play::Kind;
 use crate::play::view::{State, View};
 
 #[derive(Default)]
@@ -51,7 +52,7 @@ impl News {
         }
         Some(match view.state {
             _ if before.is_none() => {
-                let verb = if view.progress.is_some() { "Playing" } else { "Listening to" };
+                let verb = if view.kind == Kind::Network { "Listening to" } else { "Playing" };
                 format!("{verb} {} on {}.", view.input, view.device)
             }
             State::NoSignal => "Signal lost.".into(),
