@@ -10,6 +10,8 @@ CARGO ?= cargo
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 FUZZ_SECONDS ?= 300
+# For the tests: --all-features adds Extended HE-AAC.
+FEATURES ?=
 # For the C library: a Rust target to cross-compile for, and cargo's feature flags.
 TARGET ?=
 CAPI_FLAGS ?=
@@ -17,7 +19,7 @@ CAPI_FLAGS ?=
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 RELEASE := $(or $(CARGO_TARGET_DIR),target)$(if $(TARGET),/$(TARGET))/release
 
-.PHONY: demo setup test test-rust test-capi bench fuzz capi capi-example install header
+.PHONY: demo setup test test-rust test-command test-capi test-browser bench fuzz capi capi-example install header
 
 demo:
 	@scripts/setup.sh build
@@ -26,18 +28,30 @@ demo:
 setup:
 	@scripts/setup.sh build test
 
-test: test-rust test-capi
+test: test-rust test-capi test-browser
 
 test-rust: setup
-	$(CARGO) test --locked --workspace
+	$(CARGO) test --locked --workspace $(FEATURES)
 
-test-capi: setup capi-example
+# The command as the Rust tests have it, so that nothing is compiled twice.
+test-command: setup
+	$(CARGO) test --locked --workspace $(FEATURES) --test cli --no-run
+
+test-capi: test-command capi-example
 	engine/capi/tests/run.sh
 
 bench:
 	@scripts/setup.sh build bench
 	$(CARGO) build --release --locked -p rxmix-cli
 	RXMIX=$(abspath $(RELEASE))/rxmix $(CARGO) bench --locked -p rxmix-bench --bench against_ffmpeg
+
+test-browser: test-command tests/browser/node_modules/.package-lock.json
+	@scripts/setup.sh browser
+	npm --prefix tests/browser test
+
+tests/browser/node_modules/.package-lock.json: tests/browser/package-lock.json
+	@scripts/setup.sh browser
+	npm --prefix tests/browser ci --no-audit --no-fund
 
 fuzz:
 	@scripts/setup.sh build bench

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs the system packages that are missing for each purpose named: build, test, bench, assets.
+# Installs the system packages that are missing for each purpose named: build, test, browser, bench, assets.
 set -eu
 
 missing=""
@@ -14,6 +14,10 @@ need() {
 tool() { need "$1" command -v "$2"; }
 
 has_libclang() { ls /usr/lib/llvm-*/lib/libclang.so || ls /usr/lib*/libclang.so; }
+
+has_chromium() {
+    [ -n "${CHROMIUM:-}" ] || command -v chromium || command -v chromium-browser || command -v google-chrome
+}
 
 for purpose in "$@"; do
     case $purpose in
@@ -33,6 +37,11 @@ for purpose in "$@"; do
         tool pulseaudio pulseaudio
         tool pulseaudio-utils parec
         ;;
+    browser)
+        tool nodejs node
+        tool npm npm
+        need chromium has_chromium
+        ;;
     bench)
         need time env time true
         tool python3 python3
@@ -45,7 +54,7 @@ for purpose in "$@"; do
         tool ffmpeg ffmpeg
         ;;
     *)
-        echo "setup: unknown purpose '$purpose'; use build, test, bench or assets" >&2
+        echo "setup: unknown purpose '$purpose'; use build, test, browser, bench or assets" >&2
         exit 2
         ;;
     esac

@@ -22,6 +22,7 @@ mod wav;
 mod author;
 mod check;
 mod demo;
+mod listen;
 mod manual;
 mod play;
 mod probe;
@@ -59,6 +60,8 @@ enum Command {
     Check(check::Args),
     /// Measure the mix, and write a page with its plots and figures
     Report(report::Args),
+    /// Set up, run and analyse listening tests
+    Listen(listen::Args),
     /// Print a completion script for a shell
     Completions {
         /// The shell
@@ -84,6 +87,7 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Report(args) => report::run(&args)?,
         Command::Completions { shell } => manual::completions(shell, Cli::command())?,
         Command::Man => manual::man(Cli::command())?,
+        Command::Listen(args) => listen::run(args)?,
     }
     Ok(ExitCode::SUCCESS)
 }

@@ -25,7 +25,6 @@ $memcheck "$work/api" tests/fixtures/mix/loss_and_return.ts
 for stream in tests/fixtures/mix/*.ts; do
     echo "The example gives the command's samples for $stream, and valgrind finds nothing"
     $memcheck "$target/release/rxmix-c-example" "$stream" "$work/example.f32"
-    ${CARGO:-cargo} run --quiet --locked --bin rxmix -- \
-        render "$stream" -o "$work/command.wav" --layout stereo --format f32 --force 2>/dev/null
+    "$target/debug/rxmix" render "$stream" -o "$work/command.wav" --layout stereo --format f32 --force 2>/dev/null
     ffmpeg -v error -i "$work/command.wav" -f f32le - | cmp - "$work/example.f32"
 done

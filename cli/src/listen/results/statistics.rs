@@ -1,0 +1,174 @@
+//! Summaries, 95% intervals and exact tests.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+
+/// Outside a 95% interval, on each side.
+const TAIL: f64 = 0.025;
+
+pub struct Summary {
+    pub count: usize,
+    pub mean: f64,
+    /// Of the mean, by Student's t. One value gives none.
+    pub interval: Option<[f64; 2]>,
+    pub median: f64,
+    /// The medians of the two halves, which share an odd middle value (BS.1534-3 section 4.1.2).
+    pub quartiles: [f64; 2],
+}
+
+impl Summary {
+    pub fn of(mut values: Vec<f64>) -> Option<Self> {
+        let mean = mean(&values)?;
+        let count = values.len();
+        let interval = (count > 1).then(|| {
+            let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+            let half = student_t(count - 1) * (squares / (count * (count - 1)) as f64).sqrt();
+            [mean - half, mean + half]
+        });
+        values.sort_by(f64::total_cmp);
+        let median =
+            |sorted: &[f64]| sorted[(sorted.len() - 1) / 2].midpoint(sorted[sorted.len() / 2]);
+        let quartiles = [median(&values[..count.div_ceil(2)]), median(&values[count / 2..])];
+        Some(Self { count, mean, interval, median: median(&values), quartiles })
+    }
+}
+
+pub fn mean(values: &[f64]) -> Option<f64> {
+    (!values.is_empty()).then(|| values.iter().sum::<f64>() / values.len() as f64)
+}
+
+/// So many successes in so many independent tries.
+#[derive(Clone, Copy, Default)]
+pub struct Count {
+    pub hits: usize,
+    pub tries: usize,
+}
+
+impl FromIterator<bool> for Count {
+    fn from_iter<I: IntoIterator<Item = bool>>(outcomes: I) -> Self {
+        outcomes.into_iter().fold(Self::default(), |count, hit| Self {
+            hits: count.hits + usize::from(hit),
+            tries: count.tries + 1,
+        })
+    }
+}
+
+impl Count {
+    pub fn share(self) -> Option<f64> {
+        (self.tries > 0).then(|| self.hits as f64 / self.tries as f64)
+    }
+
+    /// The chance of doing at least this well by guessing.
+    pub fn p_one_sided(self) -> f64 {
+        self.at_least(0.5)
+    }
+
+    /// The chance of a split at least this uneven, either way.
+    pub fn p_two_sided(self) -> f64 {
+        (2.0 * self.at_least(0.5).min(self.misses().at_least(0.5))).min(1.0)
+    }
+
+    /// The exact (Clopper–Pearson) interval of the share.
+    pub fn interval(self) -> [f64; 2] {
+        let lower = |count: Self| solve(|chance| count.at_least(chance), TAIL, 1.0);
+        [lower(self), 1.0 - lower(self.misses())]
+    }
+
+    fn misses(self) -> Self {
+        Self { hits: self.tries - self.hits, ..self }
+    }
+
+    /// The upper binomial tail, stepped through in logarithms so that no factor overflows.
+    fn at_least(self, chance: f64) -> f64 {
+        let mut log_term = self.tries as f64 * chance.ln();
+        let mut sum = log_term.exp();
+        for hits in (self.hits..self.tries).rev() {
+            let ways = (hits + 1) as f64 / (self.tries - hits) as f64;
+            log_term += (ways * (1.0 - chance) / chance).ln();
+            sum += log_term.exp();
+        }
+        sum.min(1.0)
+    }
+}
+
+/// The t that leaves [`TAIL`] on each side. For whole degrees of freedom, the chance of lying within
+/// ±t is a finite series in the angle atan(t / √freedom).
+fn student_t(freedom: usize) -> f64 {
+    let within = |angle: f64| {
+        let (sin, cos) = angle.sin_cos();
+        let odd = freedom % 2 == 1;
+        let (mut term, mut sum) = (if odd { cos } else { 1.0 }, 0.0);
+        for power in (freedom % 2..freedom - 1).step_by(2) {
+            sum += term;
+            term *= cos * cos * (power + 1) as f64 / (power + 2) as f64;
+        }
+        if odd { 2.0 / PI * (angle + sin * sum) } else { sin * sum }
+    };
+    (freedom as f64).sqrt() * solve(within, 1.0 - 2.0 * TAIL, FRAC_PI_2).tan()
+}
+
+/// Where, between 0 and `high`, a rising function reaches `target`.
+fn solve(rising: impl Fn(f64) -> f64, target: f64, mut high: f64) -> f64 {
+    let mut low = 0f64;
+    for _ in 0..50 {
+        let middle = low.midpoint(high);
+        if rising(middle) < target { low = middle } else { high = middle }
+    }
+    low
+}
+
+/// Expected values are SciPy's: `stats.t.ppf`, `stats.t.interval` and `stats.binomtest`.
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[track_caller]
+    fn assert_close(actual: &[f64], expected: &[f64]) {
+        for (a, e) in actual.iter().zip(expected) {
+            assert!((a - e).abs() <= 1e-8 * e.abs(), "{actual:?} is not {expected:?}");
+        }
+    }
+
+    #[test]
+    fn student_t_matches_scipy() {
+        for (freedom, expected) in [
+            (1, 12.70620474),
+            (2, 4.30265273),
+            (3, 3.182446305),
+            (4, 2.776445105),
+            (19, 2.093024054),
+            (30, 2.042272456),
+            (999, 1.962341461),
+        ] {
+            assert_close(&[student_t(freedom)], &[expected]);
+        }
+    }
+
+    #[test]
+    fn a_summary_matches_scipy() {
+        let summary = Summary::of(vec![62.0, 71.5, 48.0, 90.0, 55.0, 77.0, 69.0]).unwrap();
+        assert_close(&[summary.mean], &[67.5]);
+        assert_close(&summary.interval.unwrap(), &[54.52191715, 80.47808285]);
+        assert_eq!((summary.median, summary.quartiles), (69.0, [58.5, 74.25]));
+        let even = Summary::of(vec![1.0, 2.0, 4.0, 8.0, 16.0, 32.0]).unwrap();
+        assert_eq!((even.median, even.quartiles), (6.0, [2.0, 16.0]));
+        assert!(Summary::of(vec![3.0]).unwrap().interval.is_none());
+        assert!(Summary::of(vec![]).is_none());
+    }
+
+    #[test]
+    fn binomial_tests_and_intervals_match_scipy() {
+        for (hits, tries, p, interval) in [
+            (0, 5, [1.0, 0.0625], [0.0, 0.5218237501]),
+            (1, 1, [0.5, 1.0], [0.025, 1.0]),
+            (12, 16, [0.03840637207, 0.07681274414], [0.4762291801, 0.9273379617]),
+            (8, 16, [0.5981903076, 1.0], [0.2465101115, 0.7534898885]),
+            (3, 20, [0.9997987747, 0.002576828003], [0.03207093719, 0.3789268265]),
+            (16, 16, [1.525878906e-05, 3.051757812e-05], [0.7940927858, 1.0]),
+            (2600, 5000, [0.002441824869, 0.004883649738], [0.5060437757, 0.5339328555]),
+        ] {
+            let count = Count { hits, tries };
+            assert_close(&[count.p_one_sided(), count.p_two_sided()], &p);
+            assert_close(&count.interval(), &interval);
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! `listen init`, and definitions as people write them.
+
+use crate::listen_support::{HEAD, Server, TWO_CONDITIONS, stored, test_folder};
+use crate::support::Folder;
+
+fn abx() -> String {
+    format!("{HEAD}{TWO_CONDITIONS}[[part]]\nmethod = \"abx\"\n")
+}
+
+#[test]
+fn the_example_is_served_as_it_is_and_never_overwrites_a_test() {
+    let folder = Folder::new();
+    Server::refusal(&folder).says("`rxmix listen init` writes one");
+    folder.run("listen init").exits(0);
+    folder.run("listen results").exits(1).says("no answers");
+    let server = Server::start(&folder);
+    assert_eq!(server.join("p")["parts"], 4);
+    assert!(server.sound("p", 0, 1).peak() > 0.05, "the narration is audible");
+    let talk = server.stop().stderr;
+    assert!(!talk.contains("Warning"), "{talk}");
+
+    folder.write("test.toml", "edited");
+    folder.run("listen init").exits(1).says("exists already");
+    assert_eq!(folder.read("test.toml"), b"edited");
+}
+
+#[test]
+fn editors_encodings_and_line_ends_give_the_same_test() {
+    let text = abx().replace("loud", "très fort");
+    let utf16 = |bytes: fn(u16) -> [u8; 2]| {
+        format!("\u{FEFF}{text}").encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+    };
+    let saved_as = |bytes: &[u8]| {
+        let folder = test_folder(bytes);
+        let server = Server::start(&folder);
+        server.join("p");
+        (stored(&folder), server.wav("p", 0, 0).body)
+    };
+    let expected = saved_as(text.as_bytes());
+    for variant in [
+        format!("\u{FEFF}{}", text.replace('\n', "\r\n")).into_bytes(),
+        utf16(u16::to_le_bytes),
+        utf16(u16::to_be_bytes),
+        text.replace("1.2", "00:00:01.200").into_bytes(),
+        text.replace("1.2", "'0:01.2'").into_bytes(),
+    ] {
+        assert!(saved_as(&variant) == expected);
+    }
+    Server::refusal(&test_folder(b"version = 1\ntitle = \"tr\xE8s\"")).says("encoding UTF-8");
+}
+
+#[test]
+fn a_mistake_is_named_with_its_place() {
+    let adjust = "\"adjustment\"";
+    for (right, wrong, message) in [
+        ("version = 1", "", "begin the file with `version = 1`"),
+        ("version = 1", "version = 2\nnovelty = 1", "reads version 1, not 2"),
+        ("title = \"Tones\"", "", "test.toml: missing field `title`"),
+        ("narration_db", "naration_db", "line 12 (`naration_db = -6`): unknown field"),
+        ("-6", "nan", "condition \"quiet\": `narration_db` is NaN; it must be from -30 to 20"),
+        ("\"Tones\"", "“Tones”", "use straight quotes"),
+        ("tones.ts", "clips\\tones.ts", "write the path with /"),
+        ("tones.ts", "absent.ts", "there is no file"),
+        ("tones.ts", "test.toml", "transport stream"),
+        ("\"quiet\"", "\"loud\"", "condition \"loud\" is there twice"),
+        ("start = 1.2", "start = -1", "line 6"),
+        ("start = 1.2", "start = 60", "the stream ends before `start`"),
+        ("start = 1.2", "main_pid = 9000", "`main_pid`: give a PID"),
+        ("duration = 0.7", "duration = 30", "shorten `duration`"),
+        ("\"abx\"", "\"abx\"\nconditions = ['Loud']", "no condition \"Loud\"; choose from"),
+        ("\"abx\"", "\"abx\"\nconditions = ['loud']", "part 1 (abx): there is nothing to compare"),
+        ("\"abx\"", "\"abx\"\nallow_tie = true", "this method has no `allow_tie`"),
+        ("\"abx\"", "\"mushra\"\nanchors = ['anchor35']", "made from `reference`"),
+        ("\"abx\"", &format!("{adjust}\nmin_db = 6\nmax_db = -6"), "one step above `min_db`"),
+        (
+            "\"abx\"",
+            &format!("{adjust}\n[[condition]]\nname = 'off'\ndescription = false"),
+            "no narration",
+        ),
+    ] {
+        Server::refusal(&test_folder(abx().replace(right, wrong))).says(message);
+    }
+}
+
+#[test]
+fn once_listeners_have_begun_only_the_wording_can_change() {
+    let folder = test_folder(abx().replace("-6", "-9"));
+    drop(Server::start(&folder));
+    folder.write("test.toml", abx());
+    Server::start(&folder).join("p");
+
+    folder.write("test.toml", abx().replace("Tones", "Sines") + "question = 'Which?'");
+    assert_eq!(Server::start(&folder).join("p")["trial"]["question"], "Which?");
+    folder.write("test.toml", abx().replace("-6", "-7"));
+    Server::refusal(&folder).says("more than the wording has changed");
+}
