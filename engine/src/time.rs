@@ -60,7 +60,9 @@ impl Flicks {
 
     /// The length of `samples` at `rate` Hz, which must not be 0.
     pub const fn from_samples(samples: usize, rate: u32) -> Self {
-        Self((samples as i128 * Self::PER_SECOND as i128 / rate as i128) as i64)
+        // Whole seconds apart, so that the products fit 64 bits.
+        let (samples, rate) = (samples as i64, rate as i64);
+        Self(samples / rate * Self::PER_SECOND + samples % rate * Self::PER_SECOND / rate)
     }
 
     /// Saturates at a year, which keeps sums of spans far from overflow.
@@ -71,8 +73,8 @@ impl Flicks {
 
     /// The nearest whole number of samples at `rate` Hz.
     pub const fn to_samples(self, rate: u32) -> i64 {
-        let second = Self::PER_SECOND as i128;
-        (self.0 as i128 * rate as i128 + second / 2).div_euclid(second) as i64
+        let (second, rate) = (Self::PER_SECOND, rate as i64);
+        self.0.div_euclid(second) * rate + (self.0.rem_euclid(second) * rate + second / 2) / second
     }
 
     /// The nearest whole number of PTS ticks.

@@ -18,19 +18,36 @@ pub(super) struct Term<'a> {
 /// Sets `out` to the sum of `terms`, starting at frame `first` of the glide. Gives its peak.
 #[multiversion(targets("x86_64+avx2"))]
 pub(super) fn sum(out: &mut [f32], terms: &[Term<'_>], first: i32) -> f32 {
-    out.fill(0.0);
-    for &Term { samples, gain, step } in terms {
-        let pairs = out.iter_mut().zip(samples);
-        if step == 0.0 {
-            pairs.for_each(|(out, sample)| *out += sample * gain);
-        } else {
-            for (n, (out, sample)) in pairs.enumerate() {
-                *out += sample * (gain + first.wrapping_add(n as i32) as f32 * step);
-            }
+    let Some((head, rest)) = terms.split_first() else {
+        out.fill(0.0);
+        return 0.0;
+    };
+    let mut peak = add(out, head, first, |_| 0.0);
+    for term in rest {
+        peak = add(out, term, first, |so_far| so_far);
+    }
+    f32::from_bits(peak)
+}
+
+/// Adds `term` to what `keep` leaves of `out`, and gives the bits of the peak: without their signs,
+/// floats are ordered as their bits are, and integers vectorise better.
+#[inline(always)]
+fn add(out: &mut [f32], term: &Term, first: i32, keep: impl Fn(f32) -> f32) -> u32 {
+    let &Term { samples, gain, step } = term;
+    let (mut peak, mut frame) = (0, first);
+    if step == 0.0 {
+        for (out, sample) in out.iter_mut().zip(samples) {
+            *out = keep(*out) + sample * gain;
+            peak = out.abs().to_bits().max(peak);
+        }
+    } else {
+        for (out, sample) in out.iter_mut().zip(samples) {
+            *out = keep(*out) + sample * (gain + frame as f32 * step);
+            peak = out.abs().to_bits().max(peak);
+            frame = frame.wrapping_add(1);
         }
     }
-    // Without their signs, floats are ordered as their bits are, and integers vectorise better.
-    f32::from_bits(out.iter().fold(0, |peak, sample| peak.max(sample.to_bits() & 0x7FFF_FFFF)))
+    peak
 }
 
 /// Fills `out` with frames from `planes`.
