@@ -8,6 +8,7 @@ use std::time::Duration;
 use anyhow::Result;
 use rxmix::{Config, Pts};
 
+use super::SMALL_FILE;
 use super::scout::{Count, Scout};
 use crate::input::Input;
 
@@ -130,6 +131,8 @@ impl Map {
         let step = self.step as f64 / UNITS_PER_SECOND;
         let whole = (seconds / step).round() * step;
         let is_plain = !self.is_suspect
+            // Some faults cancel out in the stamps, so a file has to show that it is free of them.
+            && last.offset > SMALL_FILE
             && (seconds / expected - 1.0).abs() < RATE_TOLERANCE
             && (seconds - whole).abs() * TICKS_PER_SECOND <= ROUNDING_TICKS as f64
             && seconds <= LONGEST_HOLE_SECONDS;

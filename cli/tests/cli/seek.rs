@@ -70,7 +70,7 @@ fn at_any_packet_size_and_across_the_wrap() {
     let stream = mux(tracks().map(|track| track.shifted(to_wrap)));
     assert_parts_match(&stream, &[0.25, 14.5, 33.3], f64::INFINITY);
     for spacing in [188, 192, 204] {
-        assert_parts_match(&padded(&stream, spacing, |_| 70), &[14.5, 33.3], f64::INFINITY);
+        assert_parts_match(&padded(&stream, spacing, |_| 120), &[14.5, 33.3], f64::INFINITY);
     }
 }
 
@@ -101,6 +101,14 @@ fn with_time_stamps_that_slip() {
     let [main, _] = tracks();
     let stream = mux([main.each(|n, pes| *pes.pts.as_mut().unwrap() -= n as u64 / 50 * 720)]);
     assert_parts_match(&padded(&stream, 188, |_| 110), &[20.0, 27.5, 37.5], f64::INFINITY);
+}
+
+#[test]
+fn with_a_splice_that_a_hole_hides() {
+    let [main, _] = tracks();
+    let early = |n: usize| if (150..155).contains(&n) { 1920 } else { 0 };
+    let stream = mux([main.each(|n, pes| *pes.pts.as_mut().unwrap() -= early(n))]);
+    assert_parts_match(&padded(&stream, 188, |_| 110), &[35.0], f64::INFINITY);
 }
 
 #[test]
