@@ -48,7 +48,7 @@ pub struct Mixing {
 }
 
 #[derive(Clone, Copy, Debug, Default, ValueEnum)]
-pub enum LayoutName {
+enum LayoutName {
     #[default]
     Source,
     Mono,
@@ -60,7 +60,7 @@ pub enum LayoutName {
 }
 
 impl LayoutName {
-    pub fn layout(self) -> Option<Layout> {
+    fn layout(self) -> Option<Layout> {
         match self {
             Self::Source => None,
             Self::Mono => Some(Layout::MONO),
@@ -72,7 +72,7 @@ impl LayoutName {
 }
 
 #[derive(Clone, Copy, Debug, Default, ValueEnum)]
-pub enum CompressionName {
+enum CompressionName {
     #[default]
     Auto,
     Off,
@@ -81,7 +81,7 @@ pub enum CompressionName {
 }
 
 impl CompressionName {
-    pub fn compression(self) -> Compression {
+    fn compression(self) -> Compression {
         match self {
             Self::Auto => Compression::Auto,
             Self::Off => Compression::Off,

@@ -5,4 +5,4 @@ mod mixing;
 pub mod values;
 
 pub use choosing::Choosing;
-pub use mixing::{CompressionName, LayoutName, Mixing};
+pub use mixing::Mixing;

@@ -83,10 +83,15 @@ enum CodecName {
 impl Args {
     /// `None` for WAV.
     fn coding(&self) -> Result<Option<Coding>, Usage> {
-        let is_named_ts = self.output.extension().is_some_and(|it| it.eq_ignore_ascii_case("ts"));
-        let is_ts = self.container.map_or(is_named_ts, |container| container == Container::Ts);
+        const OTHER_KINDS: [&str; 8] = ["aac", "flac", "m4a", "mkv", "mp3", "mp4", "ogg", "opus"];
+        let is_named =
+            |kind| self.output.extension().is_some_and(|it| it.eq_ignore_ascii_case(kind));
+        let is_ts = self.container.map_or(is_named("ts"), |container| container == Container::Ts);
         let wrong = |text: &str| Err(Usage(text.into()));
         match (self.codec, self.format) {
+            _ if self.container.is_none() && OTHER_KINDS.into_iter().any(is_named) => {
+                wrong("rxmix writes .wav and .ts; for other kinds, pipe `-o -` to ffmpeg")
+            }
             (None, _) if !is_ts => Ok(None),
             _ if !is_ts => wrong("--codec is for a transport stream; add --container ts"),
             _ if self.mixing.rate.is_some_and(|rate| rate != mux::RATE) => {

@@ -161,6 +161,7 @@ fn wrong_usage_exits_2() {
     ] {
         folder.run(&format!("render in.ts -o out.wav {options}")).exits(2);
     }
+    folder.run("render in.ts -o out.mp3").exits(2).says(".wav and .ts");
     assert_eq!(folder.files(), ["in.ts"]);
 }
 

@@ -7,8 +7,10 @@ use ringbuf::traits::Producer;
 
 use super::fader::DEGREES_PER_STEP;
 use super::gains::{Gains, Scene};
-use super::kernels::{self, Term};
+use super::kernels;
+use super::mixed::{Flow, Mixed};
 use super::quantise::Quantiser;
+use super::render::render;
 use super::stage::{QUANTUM, Signal, Stage};
 use crate::config::Config;
 use crate::event::{Narration, Status};
@@ -17,34 +19,6 @@ use crate::level::Decibels;
 use crate::link::{Block, BlockReader, Epoch, Progress};
 use crate::settings::Settings;
 use crate::time::{Flicks, Pts, StreamTime};
-
-/// What one call to the mixer gave.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Mixed {
-    /// Frames of audio at the start of the buffer. The rest of it is zeros.
-    pub frames: usize,
-    /// Samples in each frame; 0 while the layout is still unknown.
-    pub channels: usize,
-    /// The PTS of the first frame, for lip sync.
-    pub pts: Option<Pts>,
-    /// If the PTS jumps within these frames: the first frame after the jump, and its PTS.
-    pub splice: Option<(usize, Pts)>,
-    /// Why the call stopped.
-    pub flow: Flow,
-}
-
-/// Why the mixer stopped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Flow {
-    /// The buffer is full.
-    Playing,
-    /// The feeder has not decoded any more yet.
-    Starved,
-    /// The stream has been finished, and its last sample is out.
-    Finished,
-}
 
 /// How the mixer is tied to the rest of the engine.
 pub(crate) struct MixerLinks {
@@ -345,39 +319,4 @@ impl Mixer {
         self.links.status.write(self.status);
         self.links.mixed.set(self.epoch, self.position);
     }
-}
-
-/// Sums both services into each channel of the stage.
-fn render(
-    stage: &mut Stage,
-    gains: &Gains,
-    main: (&Block, usize),
-    associated: (&Block, usize),
-    frames: usize,
-) {
-    let (is_gliding, first) = (gains.glide_left().is_some(), gains.glide_frame as i32);
-    let mut terms = [Term::default(); 2 * MAX_CHANNELS];
-    let mut peak: f32 = 0.0;
-    for channel in 0..stage.channels {
-        let mut count = 0;
-        let [split, _] =
-            [(&gains.programme, main), (&gains.narration, associated)].map(|(bus, input)| {
-                for term in bus.terms(input, frames, channel, is_gliding) {
-                    terms[count] = term;
-                    count += 1;
-                }
-                count
-            });
-        let mix = stage.space(Signal::Mix, channel, frames);
-        peak = peak.max(kernels::sum(mix, &terms[..count], first));
-        if stage.has_stems {
-            kernels::sum(stage.space(Signal::Programme, channel, frames), &terms[..split], first);
-            kernels::sum(
-                stage.space(Signal::Narration, channel, frames),
-                &terms[split..count],
-                first,
-            );
-        }
-    }
-    stage.commit(frames, peak);
 }

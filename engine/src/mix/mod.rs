@@ -5,14 +5,17 @@ mod fader;
 mod gains;
 mod kernels;
 mod limiter;
+mod mixed;
 mod mixer;
 mod pan;
 mod quantise;
+mod render;
 mod routing;
 mod stage;
 
+pub use mixed::{Flow, Mixed};
+pub use mixer::Mixer;
 pub(crate) use mixer::MixerLinks;
-pub use mixer::{Flow, Mixed, Mixer};
 pub use quantise::Quantiser;
 
 use crate::layout::MAX_CHANNELS;
