@@ -53,7 +53,7 @@ fn remedy(error: &Error) -> Option<String> {
                 .into()
         }
         Error::NotDecoded { codec: Codec::XheAac, .. } if !Codec::XheAac.is_decoded() => {
-            "Try a build that has it: cargo install rxmix-cli --features xhe-aac \
+            "Try a build that has it: cargo install --path cli --features xhe-aac \
              (needs cmake and libclang)."
                 .into()
         }
