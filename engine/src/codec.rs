@@ -48,6 +48,7 @@ pub enum Codec {
 
 impl Codec {
     /// Whether this build of the library decodes it.
+    #[allow(clippy::match_like_matches_macro, reason = "the arms differ with the features")]
     pub const fn is_decoded(self) -> bool {
         match self {
             Self::Aac | Self::AacLc | Self::HeAac | Self::HeAacV2 => cfg!(feature = "aac"),
