@@ -19,6 +19,8 @@ const PAIRS: usize = 5;
 /// Ten minutes.
 const CALLBACKS: usize = 112_500;
 
+type Timed = fn(&mut MixerAlone) -> Duration;
+
 #[derive(Clone, Copy)]
 struct Cost {
     wall: f64,
@@ -119,7 +121,7 @@ fn mixer() {
     );
     println!("|---|---|---|");
     let period = CALLBACK_FRAMES as f64 / 48_000.0;
-    let rows: [(_, _, fn(&mut MixerAlone) -> Duration); 3] = [
+    let rows: [(_, _, Timed); 3] = [
         ("Gains moving, limiter armed", 0.5, MixerAlone::callback),
         ("The same, limiting all the time", 2.0, MixerAlone::callback),
         ("A plain copy of the samples", 0.5, MixerAlone::plain_copy),

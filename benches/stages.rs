@@ -11,6 +11,8 @@ use support::work::Work;
 
 const SECONDS: f64 = 30.0;
 
+type Part = fn(Split) -> Duration;
+
 fn streams(criterion: &mut Criterion) {
     let works = [
         ("aac-lc", Work::aac_lc()),
@@ -22,7 +24,7 @@ fn streams(criterion: &mut Criterion) {
         let stream = work.bytes(SECONDS);
         let mut group = criterion.benchmark_group(name);
         group.throughput(Throughput::Bytes(stream.len() as u64));
-        let parts: [(_, fn(Split) -> Duration); 3] = [
+        let parts: [(_, Part); 3] = [
             ("demultiplexing", |split| split.feeding),
             ("decoding the main", |split| split.decoding[0]),
             ("decoding the narration", |split| split.decoding[1]),
