@@ -35,9 +35,16 @@ impl<'a> BitReader<'a> {
     /// The coming bits, the first of them at the top.
     #[inline]
     pub fn window(&self) -> u64 {
-        let rest = self.bytes.get(self.position / 8..).unwrap_or_default();
-        let word = rest.first_chunk().copied().unwrap_or_else(|| padded(rest));
+        let first = self.position / 8;
+        let whole = self.bytes.get(first..first + 8).and_then(<[u8]>::first_chunk);
+        let word = whole.copied().unwrap_or_else(|| padded(self.bytes, first));
         u64::from_be_bytes(word) << (self.position % 8)
+    }
+
+    /// The window as it will be `count` bits further on.
+    #[inline]
+    pub fn window_after(&self, count: usize) -> u64 {
+        Self::at(self.bytes, self.position + count).window()
     }
 
     /// The next `count` bits, 0 to 32, without moving on.
@@ -101,7 +108,8 @@ impl<'a> BitReader<'a> {
 }
 
 #[cold]
-fn padded(rest: &[u8]) -> [u8; 8] {
+fn padded(bytes: &[u8], first: usize) -> [u8; 8] {
+    let rest = bytes.get(first..).unwrap_or_default();
     let mut word = [0; 8];
     word[..rest.len()].copy_from_slice(rest);
     word

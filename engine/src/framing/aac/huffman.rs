@@ -2,11 +2,12 @@
 
 use crate::bits::BitReader;
 
-const QUICK_BITS: usize = 10;
-/// The longest codeword with its sign bits.
-const MAX_STEP_BITS: usize = 20;
-/// A step is a number of bits, with the number of escape sequences that follow them above it.
-const ESCAPE_SHIFT: u32 = 6;
+/// How many bits are looked up at once.
+const INDEX_BITS: usize = 11;
+const INDICES: usize = 1 << INDEX_BITS;
+const STRIDES_PER_WINDOW: usize = 4;
+/// More than the index, since the last codeword's signs need not be looked at.
+const MAX_STRIDE_BITS: usize = BitReader::WINDOW_BITS / STRIDES_PER_WINDOW;
 
 /// A canonical code: its codewords rise in value as they grow in length.
 pub(super) struct Codebook {
@@ -15,26 +16,66 @@ pub(super) struct Codebook {
     /// What follows each codeword, in their order; empty if nothing ever does. A digit counts sign
     /// bits. `a` is one sign and one escape sequence, `b` two and one, `c` two and two.
     tails: &'static [u8],
-    /// The step for each value of the next bits; 0 if the codeword is longer than those.
-    quick: [u8; 1 << QUICK_BITS],
+    /// For each value of the next bits: the first codeword, and as many as they hold.
+    one: [Stride; INDICES],
+    most: [Stride; INDICES],
+}
+
+/// Up to three codewords with their signs. It has none if the first is longer than the index or
+/// has an escape sequence. One byte, because larger tables fall out of the first-level cache.
+#[derive(Clone, Copy)]
+struct Stride(u8);
+
+impl Stride {
+    const NONE: Self = Self(0);
+    const MAX_WORDS: usize = 3;
+
+    const fn word(bits: usize) -> Self {
+        Self(1 << 6 | bits as u8)
+    }
+
+    const fn bits(self) -> usize {
+        self.0 as usize % (1 << 6)
+    }
+
+    const fn words(self) -> usize {
+        self.0 as usize >> 6
+    }
 }
 
 impl Codebook {
     pub const fn new(counts: &'static [u8], tails: &'static [u8]) -> Self {
-        let mut book = Self { counts, tails, quick: [0; 1 << QUICK_BITS] };
-        let mut index = 0;
-        while index < book.quick.len() {
-            let (length, step) = book.look_up((index as u64) << (64 - QUICK_BITS));
-            if length <= QUICK_BITS {
-                book.quick[index] = step;
+        let mut book = Self { counts, tails, one: [Stride::NONE; _], most: [Stride::NONE; _] };
+        let (mut lengths, mut index) = ([u8::MAX; INDICES], 0);
+        while index < INDICES {
+            let (length, signs, escapes) = book.word((index as u64) << (64 - INDEX_BITS));
+            let end = index + (1 << INDEX_BITS.saturating_sub(length));
+            while index < end {
+                if length <= INDEX_BITS && length + signs <= MAX_STRIDE_BITS && escapes == 0 {
+                    (book.one[index], lengths[index]) =
+                        (Stride::word(length + signs), length as u8);
+                }
+                index += 1;
             }
-            index += 1;
+        }
+        while index > 0 {
+            index -= 1;
+            let stride = &mut book.most[index];
+            while stride.words() < Stride::MAX_WORDS {
+                let (bits, next) = (stride.bits(), (index << stride.bits()) % INDICES);
+                if bits + lengths[next] as usize > INDEX_BITS
+                    || bits + book.one[next].bits() > MAX_STRIDE_BITS
+                {
+                    break;
+                }
+                stride.0 += book.one[next].0;
+            }
         }
         book
     }
 
-    /// The length of the codeword at the top of `window`, and its step.
-    const fn look_up(&self, window: u64) -> (usize, u8) {
+    /// The codeword at the top of `window`: its length, and its numbers of signs and escapes.
+    const fn word(&self, window: u64) -> (usize, usize, usize) {
         let (mut length, mut first_code, mut first_index) = (1, 0, 0);
         loop {
             let count = self.counts[length - 1] as usize;
@@ -43,13 +84,12 @@ impl Codebook {
             if offset < count {
                 let tail =
                     if self.tails.is_empty() { b'0' } else { self.tails[first_index + offset] };
-                let (signs, escapes) = match tail {
-                    b'a' => (1, 1),
-                    b'b' => (2, 1),
-                    b'c' => (2, 2),
-                    digit => (digit - b'0', 0),
+                return match tail {
+                    b'a' => (length, 1, 1),
+                    b'b' => (length, 2, 1),
+                    b'c' => (length, 2, 2),
+                    digit => (length, (digit - b'0') as usize, 0),
                 };
-                return (length, (length as u8 + signs) | escapes << ESCAPE_SHIFT);
             }
             first_code = (first_code + count) << 1;
             first_index += count;
@@ -58,33 +98,80 @@ impl Codebook {
     }
 
     /// Steps over `count` codewords, with their sign bits and escape sequences.
-    #[inline]
     pub fn skip(&self, bits: &mut BitReader, mut count: usize) {
         while count > 0 {
-            let (mut window, mut used, mut escapes) = (bits.window(), 0, 0);
-            while count > 0 && used + MAX_STEP_BITS <= BitReader::WINDOW_BITS && escapes == 0 {
-                let mut step = self.quick[(window >> (64 - QUICK_BITS)) as usize];
-                if step == 0 {
-                    step = self.look_up(window).1;
+            count = self.skip_strides(bits, count);
+            if count > 0 {
+                match self.one[index_of(bits.window())].bits() {
+                    0 => self.skip_one(bits),
+                    length => bits.skip(length),
                 }
-                let length = step % (1 << ESCAPE_SHIFT);
-                window <<= length;
-                used += usize::from(length);
-                escapes = step >> ESCAPE_SHIFT;
                 count -= 1;
-            }
-            bits.skip(used);
-            for _ in 0..escapes {
-                // N ones, a zero, and N + 4 bits.
-                bits.skip(2 * bits.window().leading_ones() as usize + 5);
             }
         }
     }
+
+    /// Goes on while whole strides fit, and says how many codewords are left.
+    ///
+    /// Each look-up waits for the one before, so nothing else may: the next window is fetched
+    /// meanwhile, and a fixed number of strides to each leaves no branch to guess but the last.
+    #[inline]
+    fn skip_strides(&self, bits: &mut BitReader, mut count: usize) -> usize {
+        let mut window = bits.window();
+        loop {
+            let (ahead, mut used) = (bits.window_after(BitReader::WINDOW_BITS), 0);
+            for _ in 0..STRIDES_PER_WINDOW {
+                let stride = self.most[index_of(window)];
+                if stride.words().wrapping_sub(1) >= count {
+                    bits.skip(used);
+                    return count;
+                }
+                window <<= stride.bits();
+                used += stride.bits();
+                count -= stride.words();
+            }
+            window |= ahead >> (BitReader::WINDOW_BITS - used);
+            bits.skip(used);
+        }
+    }
+
+    #[inline]
+    fn skip_one(&self, bits: &mut BitReader) {
+        let (length, signs, escapes) = self.word(bits.window());
+        bits.skip(length + signs);
+        for _ in 0..escapes {
+            // N ones, a zero, and N + 4 bits.
+            bits.skip(2 * bits.window().leading_ones() as usize + 5);
+        }
+    }
+}
+
+fn index_of(window: u64) -> usize {
+    (window >> (64 - INDEX_BITS)) as usize
 }
 
 #[cfg(test)]
 mod tests {
     use super::super::tables::{SBR_ENVELOPE, SBR_NOISE, SCALE_FACTOR, SPECTRUM};
+    use crate::bits::BitReader;
+
+    #[test]
+    fn strides_end_where_single_codewords_do() {
+        // Every start, so that the rare long codewords come too, and then whatever follows.
+        for start in (0..=u16::MAX).step_by(7) {
+            let rest = u64::from(start).wrapping_mul(0x9E37_79B9_7F4A_7C15).to_be_bytes();
+            let bytes = [&start.to_be_bytes()[..], &rest].concat();
+            for book in SPECTRUM.iter().chain([&SCALE_FACTOR]) {
+                let mut singly = BitReader::new(&bytes);
+                for count in 0..12 {
+                    let mut at_once = BitReader::new(&bytes);
+                    book.skip(&mut at_once, count);
+                    assert_eq!(at_once.position(), singly.position());
+                    book.skip_one(&mut singly);
+                }
+            }
+        }
+    }
 
     #[test]
     fn every_code_is_complete_and_has_the_size_that_the_standard_gives() {
