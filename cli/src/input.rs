@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::path::Path;
 use std::thread;
 use std::time::Duration;
@@ -13,6 +14,9 @@ use crate::interrupt;
 
 /// Small enough to stay in the processor's cache between being read and being parsed.
 const CHUNK: usize = 128 * 1024;
+/// The kernel copies from its cache five times faster to the start of a page than to just past
+/// it, which is where a large allocation begins (measured on AMD Zen 3).
+const PAGE: usize = 4096;
 const CHUNKS_AHEAD: usize = 4;
 /// How long a quiet pipe may keep its reader from other work, and from seeing Ctrl-C.
 const PIPE_WAIT: Duration = Duration::from_millis(10);
@@ -27,8 +31,9 @@ pub struct Input {
     /// Its length in bytes, unless it is a pipe.
     pub len: Option<u64>,
     source: Source,
-    chunk: Vec<u8>,
-    filled: usize,
+    buffer: Vec<u8>,
+    /// Where the chunk is in `buffer`.
+    filled: Range<usize>,
 }
 
 enum Source {
@@ -65,31 +70,34 @@ impl Input {
     }
 
     fn new(name: String, len: Option<u64>, source: Source) -> Self {
-        Self { name, len, source, chunk: vec![0; CHUNK], filled: 0 }
+        Self { name, len, source, buffer: vec![0; PAGE + CHUNK], filled: 0..0 }
     }
 
     /// Reads the next [`Self::chunk`], which is empty while a pipe is quiet. `false` at the end.
     pub fn advance(&mut self) -> Result<bool> {
         interrupt::check()?;
-        self.filled = 0;
+        self.filled = 0..0;
         let read = match &mut self.source {
-            Source::Seekable(reader) => reader.read(&mut self.chunk),
+            Source::Seekable(reader) => {
+                let start = self.buffer.as_ptr().addr().wrapping_neg() % PAGE;
+                reader.read(&mut self.buffer[start..][..CHUNK]).map(|count| start..start + count)
+            }
             Source::Pipe(chunks) => match chunks.recv_timeout(PIPE_WAIT) {
                 Ok(chunk) => chunk.map(|chunk| {
-                    self.chunk = chunk;
-                    self.chunk.len()
+                    self.buffer = chunk;
+                    0..self.buffer.len()
                 }),
                 Err(RecvTimeoutError::Timeout) => return Ok(true),
-                Err(RecvTimeoutError::Disconnected) => Ok(0),
+                Err(RecvTimeoutError::Disconnected) => Ok(0..0),
             },
         };
         self.filled = read.with_context(|| format!("cannot read {}", self.name))?;
-        Ok(self.filled > 0)
+        Ok(!self.filled.is_empty())
     }
 
     /// Makes the next chunk start at `offset`. A pipe stays where it is.
     pub fn go_to(&mut self, offset: u64) -> Result<()> {
-        self.filled = 0;
+        self.filled = 0..0;
         if let Source::Seekable(reader) = &mut self.source {
             let moved = reader.seek(SeekFrom::Start(offset));
             moved.with_context(|| format!("cannot read {}", self.name))?;
@@ -98,7 +106,7 @@ impl Input {
     }
 
     pub fn chunk(&self) -> &[u8] {
-        &self.chunk[..self.filled]
+        &self.buffer[self.filled.clone()]
     }
 }
 

@@ -43,6 +43,11 @@ impl View<'_> {
         }
     }
 
+    fn has_sync_bytes(self, at: usize, spacing: usize) -> bool {
+        self.bytes[at] == SYNC_BYTE
+            && matches!(self.header(at + spacing), Ok(Some([SYNC_BYTE, ..])))
+    }
+
     fn has_run(self, at: usize, spacing: usize) -> Result<bool, NeedMore> {
         for index in 0..RUN {
             match self.header(at + index * spacing)? {
@@ -133,7 +138,14 @@ impl PacketSync {
     fn scan(&mut self, view: View, faults: &mut Faults, each: &mut impl FnMut(Packet)) -> usize {
         let mut at = 0;
         while let Some(bytes) = view.bytes[at..].first_chunk::<PACKET_LEN>() {
-            let Ok(step) = self.step(view, at) else { break };
+            let step = match self.spacing {
+                // Nearly every packet: where it was due, and so is the next.
+                Some(length) if self.in_sync && view.has_sync_bytes(at, length) => {
+                    Ok(Step::Packet { length })
+                }
+                _ => self.step(view, at),
+            };
+            let Ok(step) = step else { break };
             at += match step {
                 Step::Packet { length } => {
                     let packet = Packet(bytes);
