@@ -92,7 +92,7 @@ pub struct SampleEncoder {
 }
 
 impl SampleEncoder {
-    pub fn encode(&mut self, samples: &[f32], format: SampleFormat) -> &[u8] {
+    pub fn encode<'a>(&'a mut self, samples: &'a [f32], format: SampleFormat) -> &'a [u8] {
         match format {
             SampleFormat::S16 => {
                 self.shorts.resize(samples.len(), 0);
@@ -107,6 +107,7 @@ impl SampleEncoder {
                     [low, middle, high]
                 })
             }
+            SampleFormat::F32 if cfg!(target_endian = "little") => bytemuck::cast_slice(samples),
             SampleFormat::F32 => pack(&mut self.bytes, samples, f32::to_le_bytes),
         }
     }

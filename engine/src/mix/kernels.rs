@@ -18,34 +18,48 @@ pub(super) struct Term<'a> {
 /// Sets `out` to the sum of `terms`, starting at frame `first` of the glide. Gives its peak.
 #[multiversion(targets("x86_64+avx2"))]
 pub(super) fn sum(out: &mut [f32], terms: &[Term<'_>], first: i32) -> f32 {
-    let Some((head, rest)) = terms.split_first() else {
-        out.fill(0.0);
-        return 0.0;
+    // Two terms to a pass, so that the usual programme and narration take only one.
+    let (mut peak, rest) = match *terms {
+        [] => (add(out, [], first, |_| 0.0), terms),
+        [a, b, ref rest @ ..] if rest.len() % 2 == 0 => (add(out, [a, b], first, |_| 0.0), rest),
+        [a, ref rest @ ..] => (add(out, [a], first, |_| 0.0), rest),
     };
-    let mut peak = add(out, head, first, |_| 0.0);
-    for term in rest {
-        peak = add(out, term, first, |so_far| so_far);
+    for &pair in rest.as_chunks::<2>().0 {
+        peak = add(out, pair, first, |so_far| so_far);
     }
     f32::from_bits(peak)
 }
 
-/// Adds `term` to what `keep` leaves of `out`, and gives the bits of the peak: without their signs,
-/// floats are ordered as their bits are, and integers vectorise better.
+/// Adds `terms` to what `keep` leaves of `out`, and gives the bits of the peak: without their
+/// signs, floats are ordered as their bits are, and integers vectorise better.
 #[inline(always)]
-fn add(out: &mut [f32], term: &Term, first: i32, keep: impl Fn(f32) -> f32) -> u32 {
-    let &Term { samples, gain, step } = term;
-    let (mut peak, mut frame) = (0, first);
-    if step == 0.0 {
-        for (out, sample) in out.iter_mut().zip(samples) {
-            *out = keep(*out) + sample * gain;
-            peak = out.abs().to_bits().max(peak);
-        }
+fn add<const N: usize>(
+    out: &mut [f32],
+    terms: [Term; N],
+    first: i32,
+    keep: impl Fn(f32) -> f32,
+) -> u32 {
+    if terms.iter().all(|term| term.step == 0.0) {
+        pass(out, terms, first, keep, |term, _| term.gain)
     } else {
-        for (out, sample) in out.iter_mut().zip(samples) {
-            *out = keep(*out) + sample * (gain + frame as f32 * step);
-            peak = out.abs().to_bits().max(peak);
-            frame = frame.wrapping_add(1);
-        }
+        pass(out, terms, first, keep, |term, frame| term.gain + frame as f32 * term.step)
+    }
+}
+
+#[inline(always)]
+fn pass<const N: usize>(
+    out: &mut [f32],
+    mut terms: [Term; N],
+    first: i32,
+    keep: impl Fn(f32) -> f32,
+    gain: impl Fn(&Term, i32) -> f32,
+) -> u32 {
+    terms.iter_mut().for_each(|term| term.samples = &term.samples[..out.len()]);
+    let (mut peak, mut frame) = (0, first);
+    for n in 0..out.len() {
+        out[n] = terms.iter().fold(keep(out[n]), |sum, it| sum + it.samples[n] * gain(it, frame));
+        peak = out[n].abs().to_bits().max(peak);
+        frame = frame.wrapping_add(1);
     }
     peak
 }

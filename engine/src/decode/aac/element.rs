@@ -76,14 +76,18 @@ impl Core {
         let audio = self.0.decode(block, None).map_err(|_| DecodeError::Damaged)?;
         for (side, channel) in channels.into_iter().enumerate() {
             let Some(channel) = channel else { continue };
-            let pairs = audio.samples.as_chunks::<2>().0.iter();
             match (audio.channels, side) {
                 (1, 0) => planes[channel].extend_from_slice(&audio.samples),
-                (2, 0) => planes[channel].extend(pairs.map(|pair| pair[0])),
-                (2, _) => planes[channel].extend(pairs.map(|pair| pair[1])),
+                (2, _) => append_side(&mut planes[channel], audio.samples.as_chunks().0, side),
                 _ => return Err(DecodeError::Damaged),
             }
         }
         Ok(())
     }
+}
+
+fn append_side(plane: &mut Vec<f32>, pairs: &[[f32; 2]], side: usize) {
+    // As one 64-bit word a pair is read whole, and the loop vectorises.
+    let word = |pair: &[f32; 2]| u64::from(pair[1].to_bits()) << 32 | u64::from(pair[0].to_bits());
+    plane.extend(pairs.iter().map(|pair| f32::from_bits((word(pair) >> (32 * side)) as u32)));
 }
