@@ -5,7 +5,7 @@ use super::random_access::RandomAccess;
 use super::rules::*;
 use super::stream::{Carrier, Listing};
 use crate::codec::Codec;
-use crate::framing::aac::{Block, Blocks, ElementKind, ParametricStereo};
+use crate::framing::aac::{Block, ElementKind, ParametricStereo};
 use crate::framing::{AudioConfig, Format, Unit};
 use crate::time::Flicks;
 
@@ -21,7 +21,6 @@ pub(super) fn starts_with_sync_word(bytes: &[u8]) -> bool {
 
 #[derive(Default)]
 pub(super) struct AacCheck {
-    block: Block,
     random_access: RandomAccess,
     has_ps: bool,
     matrix_mixdown_idx: Option<u8>,
@@ -40,16 +39,14 @@ impl AacCheck {
     ) -> Option<usize> {
         let config = unit.format.audio_config()?;
         // A frame that cannot be walked is damaged, which is not the encoder's fault.
-        let mut blocks = Blocks::new(&unit.bytes, &unit.format);
-        let is_scanned =
-            blocks.as_mut().is_some_and(|it| it.scan_next(&mut self.block) == Ok(true))
-                && self.block.crc_matches != Some(false);
-        if let Some(ps) = self.block.ps().filter(|_| is_scanned) {
+        let block = unit.scan().and_then(|scan| scan.blocks.first());
+        let block = block.filter(|block| block.crc_matches != Some(false));
+        if let Some(ps) = block.and_then(Block::ps) {
             self.has_ps = ps != ParametricStereo::Absent;
         }
-        let coded = match config.codec() {
-            _ if is_scanned => Some(self.block.audio().map(|it| it.kind.channels()).sum()),
-            Codec::XheAac => {
+        let coded = match (block, config.codec()) {
+            (Some(block), _) => Some(block.audio().map(|it| it.kind.channels()).sum()),
+            (None, Codec::XheAac) => {
                 Some(usize::from(config.channel_configuration)).filter(|it| (1..=2).contains(it))
             }
             _ => None,
@@ -59,23 +56,24 @@ impl AacCheck {
 
         check_carriage(unit, listing, carrier, place);
         check_framing(unit, config, place);
-        self.random_access.take(unit, is_scanned.then_some(&self.block), carrier, place);
-        if let Some(channels) = channels.filter(|_| is_scanned) {
-            self.check_tools(unit, config, channels, place);
-            self.check_metadata(unit, config, channels, place);
+        self.random_access.take(unit, block, carrier, place);
+        if let Some((block, channels)) = block.zip(channels) {
+            self.check_tools(unit, block, config, channels, place);
+            self.check_metadata(unit, block, config, channels, place);
         }
-        self.check_descriptor(listing, config, channels, is_scanned, place);
+        self.check_descriptor(listing, block, config, channels, place);
         channels
     }
 
     fn check_tools(
         &mut self,
         unit: &Unit,
+        block: &Block,
         config: &AudioConfig,
         channels: usize,
         place: &mut Place,
     ) {
-        let (block, has_sbr) = (&self.block, self.block.has_sbr());
+        let has_sbr = block.has_sbr();
         let is_downsampled =
             has_sbr && config.sbr_rate.map_or(config.rate > 24_000, |it| it == config.rate);
         place.expect(SBR_DOWNSAMPLED, !is_downsampled, || "SBR runs at the rate of the core");
@@ -109,15 +107,16 @@ impl AacCheck {
     fn check_metadata(
         &mut self,
         unit: &Unit,
+        block: &Block,
         config: &AudioConfig,
         channels: usize,
         place: &mut Place,
     ) {
-        if let Some(program) = self.block.program.as_ref().or(config.program.as_ref()) {
+        if let Some(program) = block.program.as_ref().or(config.program.as_ref()) {
             self.matrix_mixdown_idx = program.matrix_mixdown_idx;
         }
         self.since_ancillary += unit.duration;
-        let Some(ancillary) = self.block.ancillary else {
+        let Some(ancillary) = block.ancillary else {
             let is_overdue =
                 channels > 2 && self.since_ancillary > super::random_access::LONGEST_INTERVAL;
             return place.expect(
@@ -147,15 +146,18 @@ impl AacCheck {
     fn check_descriptor(
         &self,
         listing: &Listing,
+        block: Option<&Block>,
         config: &AudioConfig,
         channels: Option<usize>,
-        is_scanned: bool,
         place: &mut Place,
     ) {
         let (Some(descriptor), Some(channels)) = (&listing.descriptor, channels) else { return };
         let is_usac = config.codec() == Codec::XheAac;
-        let needed =
-            if is_usac { 3 } else { u8::from(self.block.has_sbr()) + u8::from(self.has_ps) };
+        let needed = if is_usac {
+            3
+        } else {
+            u8::from(block.is_some_and(Block::has_sbr)) + u8::from(self.has_ps)
+        };
         let profile = descriptor.profile;
         place.expect(DESCRIPTOR_PROFILE, profile >= needed && (profile == 3) == is_usac, || {
             format!("AAC_profile is {profile}, and the audio needs {needed}")
@@ -165,7 +167,7 @@ impl AacCheck {
             3..=6 => 4,
             _ => 6,
         };
-        place.expect(DESCRIPTOR_LEVEL, !is_scanned || descriptor.level >= level, || {
+        place.expect(DESCRIPTOR_LEVEL, block.is_none() || descriptor.level >= level, || {
             format!("AAC_level is {}, and {channels} channels need {level}", descriptor.level)
         });
         if let (Some(service), sent @ 1..) =

@@ -75,7 +75,7 @@ impl Handout {
                     ControlField::Valid(control) => Some(control),
                     _ => None,
                 },
-                bytes: unit.frame().to_vec(),
+                bytes: unit.bytes.clone(),
             });
         }
     }

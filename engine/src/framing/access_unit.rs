@@ -1,7 +1,8 @@
 //! One sync frame, with what its headers say.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use super::aac::Scan;
 use super::{AudioConfig, adts, latm, mpeg, s302m};
 use crate::codec::Codec;
 use crate::time::Flicks;
@@ -18,6 +19,7 @@ pub(crate) struct Unit {
     /// The frame before a stream's first configuration. It is not played, but this unit's window
     /// overlaps it.
     pub primer: Option<Box<Unit>>,
+    scan: OnceLock<Option<Scan>>,
 }
 
 /// What a unit's headers say.
@@ -56,6 +58,15 @@ impl Format {
 }
 
 impl Unit {
+    pub fn new(stamp: Stamp, duration: Flicks, bytes: Vec<u8>, format: Format) -> Self {
+        Self { stamp, duration, bytes, format, primer: None, scan: OnceLock::new() }
+    }
+
+    /// Its raw data blocks, if it is AAC-LC or HE-AAC. The first caller does the work.
+    pub fn scan(&self) -> Option<&Scan> {
+        self.scan.get_or_init(|| Scan::new(&self.bytes, &self.format)).as_ref()
+    }
+
     /// As far as the headers tell: implicit SBR and PS show only in decoding.
     pub fn codec(&self) -> Codec {
         self.format.codec()
@@ -63,10 +74,5 @@ impl Unit {
 
     pub fn is_pcm(&self) -> bool {
         matches!(self.format, Format::S302m(_))
-    }
-
-    /// The whole sync frame as it was sent, for a platform's decoder.
-    pub fn frame(&self) -> &[u8] {
-        &self.bytes
     }
 }

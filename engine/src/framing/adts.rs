@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::aac::{self, Blocks};
+use super::aac::{self, Scan};
 use super::{AudioConfig, Format};
 use crate::bits::BitReader;
 use crate::time::Flicks;
@@ -75,8 +75,8 @@ impl Reader {
         };
         // A damaged count of blocks would shift time, so a new count has to prove itself.
         if header.blocks != usual_blocks
-            && !Blocks::new(frame, &Format::Adts(header, config.clone()))
-                .is_some_and(Blocks::all_fit)
+            && !Scan::new(frame, &Format::Adts(header, config.clone()))
+                .is_some_and(|scan| scan.fits(&config))
         {
             header.blocks = usual_blocks;
         }

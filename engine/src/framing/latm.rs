@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::aac::Blocks;
+use super::aac::Scan;
 use super::{AudioConfig, Format};
 use crate::bits::BitReader;
 use crate::time::Flicks;
@@ -143,7 +143,7 @@ impl Element {
     /// Whether `frame` makes sense with this configuration, down to the audio's elements.
     fn explains(&self, frame: &[u8]) -> bool {
         let format = Format::Latm(self.clone());
-        Blocks::new(frame, &format).map_or_else(|| self.adds_up(frame), Blocks::all_fit)
+        Scan::new(frame, &format).map_or_else(|| self.adds_up(frame), |it| it.fits(&self.mux.audio))
     }
 }
 

@@ -38,13 +38,9 @@ impl RawFramer {
         }
         if starts_frame {
             let (after_loss, discontinuity) = (take(&mut self.lost), take(&mut self.discontinuity));
-            self.open = Some(Unit {
-                stamp: Stamp { after_loss, discontinuity, ..*stamp },
-                duration: self.config.duration(1),
-                bytes: Vec::new(),
-                format: Format::Raw(self.config.clone()),
-                primer: None,
-            });
+            let stamp = Stamp { after_loss, discontinuity, ..*stamp };
+            let format = Format::Raw(self.config.clone());
+            self.open = Some(Unit::new(stamp, self.config.duration(1), Vec::new(), format));
         }
         match &mut self.open {
             Some(unit) if unit.bytes.len() < MAX_FRAME_BYTES => unit.bytes.extend_from_slice(bytes),

@@ -206,7 +206,7 @@ impl Aes3Framer {
         }
         let duration = Flicks::from_samples(frames, RATE);
         let format = Format::S302m(Packet { header, is_data });
-        let unit = Unit { stamp, duration, bytes, format, primer: None };
+        let unit = Unit::new(stamp, duration, bytes, format);
         if !may_be_data && self.probation.is_empty() {
             return units.push(unit);
         }

@@ -87,7 +87,7 @@ fn run(hint: Option<Framing>, payloads: impl IntoIterator<Item = Payload>) -> (V
 }
 
 fn bytes_of(units: &[Unit]) -> Vec<Vec<u8>> {
-    units.iter().map(|unit| unit.frame().to_vec()).collect()
+    units.iter().map(|unit| unit.bytes.clone()).collect()
 }
 
 #[test]

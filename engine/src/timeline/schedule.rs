@@ -5,7 +5,7 @@ use super::clock::Clock;
 use super::job::{Job, JobQueue, Placed, Task};
 use super::main_track::{Entry, MainTrack};
 use super::opening::Opening;
-use super::piece::Piece;
+use super::piece::{Content, Piece};
 use crate::codec::Codec;
 use crate::faults::Faults;
 use crate::format::Role;
@@ -199,6 +199,10 @@ impl Schedule {
         });
         if !self.associated.covers(&span) {
             self.send(Role::Associated, Task::Silence(span.end()));
+        }
+        // The main's decoder is the busier, so where it has a thread of its own, that is spared this.
+        if let Some(Piece { content: Content::Coded(unit), .. }) = &piece {
+            unit.scan();
         }
         let play =
             |piece| Task::Play(Placed { piece, at: span.at, origin: span.origin(), service });

@@ -16,7 +16,7 @@ use std::sync::Arc;
 use super::trust::Check;
 use super::{DecodeError, Decoder, Frame, Planes};
 use crate::codec::Codec;
-use crate::framing::aac::{Block, Blocks, Malformed};
+use crate::framing::aac::Block;
 use crate::framing::{AudioConfig, Unit};
 use crate::layout::{Layout, MAX_CHANNELS};
 use crate::metadata::Dynamics;
@@ -26,15 +26,8 @@ use held::HeldMetadata;
 use seating::Seating;
 use tools::Tools;
 
-impl From<Malformed> for DecodeError {
-    fn from(_: Malformed) -> Self {
-        Self::Damaged
-    }
-}
-
 pub(super) struct AacDecoder {
     config: Arc<AudioConfig>,
-    block: Block,
     crc: Check,
     length: Check,
     seating: Seating,
@@ -49,7 +42,6 @@ pub(super) struct AacDecoder {
 impl AacDecoder {
     pub fn new(config: Arc<AudioConfig>) -> Self {
         Self {
-            block: Block::default(),
             crc: Check::default(),
             length: Check::default(),
             seating: Seating::new(&config),
@@ -61,22 +53,23 @@ impl AacDecoder {
         }
     }
 
-    /// Appends the sound of the block that has just been scanned from `frame`.
+    /// Appends the sound of `block`, which is in `frame`.
     fn decode_block(
         &mut self,
+        block: &Block,
         frame: &[u8],
         dynamics: &Dynamics,
         planes: &mut Planes,
     ) -> Result<Layout, DecodeError> {
-        if self.block.crc_matches.is_some_and(|matches| self.crc.refuses(matches))
-            || self.length.refuses(self.block.fills_its_space)
+        if block.crc_matches.is_some_and(|matches| self.crc.refuses(matches))
+            || self.length.refuses(block.fills_its_space)
         {
             return Err(DecodeError::Damaged);
         }
-        if self.seating.follow(&self.block)? {
+        if self.seating.follow(block)? {
             self.reset();
         }
-        let (block, seats) = (&self.block, self.seating.seats());
+        let seats = self.seating.seats();
         self.tools.follow(block, &self.config);
         self.metadata.follow(block);
         let is_widened = self.tools.has_ps() && self.seating.layout() == Layout::MONO;
@@ -116,17 +109,16 @@ impl Decoder for AacDecoder {
         dynamics: &Dynamics,
         planes: &'a mut Planes,
     ) -> Result<Frame<'a>, DecodeError> {
-        let mut blocks =
-            Blocks::new(&unit.bytes, &unit.format).ok_or(DecodeError::NotDecoded(Codec::Other))?;
+        let scan = unit.scan().ok_or(DecodeError::NotDecoded(Codec::Other))?;
         let mut format = None;
-        while blocks.scan_next(&mut self.block)? {
-            let layout = self.decode_block(&unit.bytes, dynamics, planes)?;
+        for block in &scan.blocks {
+            let layout = self.decode_block(block, &unit.bytes, dynamics, planes)?;
             let this = (layout, self.tools.output_rate(&self.config));
             if format.replace(this).is_some_and(|earlier| earlier != this) {
                 return Err(DecodeError::Damaged);
             }
         }
-        let (layout, rate) = format.ok_or(DecodeError::Damaged)?;
+        let (layout, rate) = format.filter(|_| !scan.is_malformed).ok_or(DecodeError::Damaged)?;
         Ok(Frame {
             delay: self.tools.delay(&self.config),
             levels: self.metadata.levels(),

@@ -60,7 +60,7 @@ pub(crate) struct Element {
     pub sbr: Option<SbrPayload>,
 }
 
-/// What a raw data block holds, apart from its spectra. Scan into the same one again and again.
+/// What a raw data block holds, apart from its spectra.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Block {
     pub elements: Vec<Element>,
@@ -77,30 +77,23 @@ pub(crate) struct Block {
 
 impl Block {
     /// Reads up to the byte boundary after END.
-    pub(super) fn scan(
-        &mut self,
-        bits: &mut BitReader,
-        config: &AudioConfig,
-    ) -> Result<(), Malformed> {
-        self.elements.clear();
-        self.dynamic_range.clear();
-        (self.program, self.ancillary) = (None, None);
-        let origin = bits.position();
+    pub(super) fn scan(bits: &mut BitReader, config: &AudioConfig) -> Result<Self, Malformed> {
+        let (mut block, origin) = (Self::default(), bits.position());
         let mut channels = ChannelScanner::new(config);
         loop {
             let kind = ElementKind::BY_ID[bits.size(ElementKind::ID_BITS)];
-            require(
-                !bits.overran() && self.elements.len() + self.dynamic_range.len() < MAX_ELEMENTS,
-            )?;
+            let count = block.elements.len() + block.dynamic_range.len();
+            require(!bits.overran() && count < MAX_ELEMENTS)?;
             match kind {
                 ElementKind::End => break,
-                ElementKind::Fill => self.fill(bits, config)?,
-                _ => self.element(kind, bits, origin, &mut channels)?,
+                ElementKind::Fill => block.fill(bits, config)?,
+                _ => block.element(kind, bits, origin, &mut channels)?,
             }
         }
         bits.align_to(origin);
-        self.uses_pns = channels.uses_pns;
-        require(self.audio().next().is_some())
+        block.uses_pns = channels.uses_pns;
+        require(block.audio().next().is_some())?;
+        Ok(block)
     }
 
     fn element(

@@ -4,8 +4,34 @@ use super::{AudioConfig, Block, ElementKind, Malformed, require};
 use crate::bits::{BitReader, Crc16};
 use crate::framing::{Format, adts, latm};
 
-/// Scans the blocks of one frame in turn.
-pub(crate) struct Blocks<'a> {
+/// The blocks of one frame, as far as they are well formed.
+#[derive(Clone, Debug)]
+pub(crate) struct Scan {
+    pub blocks: Vec<Block>,
+    /// What follows them is not.
+    pub is_malformed: bool,
+}
+
+impl Scan {
+    /// `None` unless the frame holds AAC-LC or HE-AAC that can be reached.
+    pub fn new(frame: &[u8], format: &Format) -> Option<Self> {
+        let (mut scanner, mut blocks) = (Scanner::new(frame, format)?, Vec::with_capacity(1));
+        loop {
+            match scanner.next() {
+                Ok(Some(block)) => blocks.push(block),
+                end => return Some(Self { blocks, is_malformed: end.is_err() }),
+            }
+        }
+    }
+
+    /// Whether every block is well formed, and has the elements that `config` lists.
+    pub(in crate::framing) fn fits(&self, config: &AudioConfig) -> bool {
+        let is_seated = |block: &Block| config.seats().is_none_or(|seats| block.matches(seats));
+        !self.is_malformed && self.blocks.iter().all(|it| it.fills_its_space && is_seated(it))
+    }
+}
+
+struct Scanner<'a> {
     frame: &'a [u8],
     config: &'a AudioConfig,
     source: Source<'a>,
@@ -21,9 +47,8 @@ enum Source<'a> {
     },
 }
 
-impl<'a> Blocks<'a> {
-    /// `None` unless the frame holds AAC-LC or HE-AAC that can be reached.
-    pub fn new(frame: &'a [u8], format: &'a Format) -> Option<Self> {
+impl<'a> Scanner<'a> {
+    fn new(frame: &'a [u8], format: &'a Format) -> Option<Self> {
         let config = format.audio_config().filter(|config| config.has_lc_core())?;
         let source = match format {
             Format::Latm(element) if !element.mux.is_readable() => return None,
@@ -38,23 +63,21 @@ impl<'a> Blocks<'a> {
         Some(Self { frame, config, source })
     }
 
-    /// Scans the next block into `block`. False when there are no more.
-    pub fn scan_next(&mut self, block: &mut Block) -> Result<bool, Malformed> {
+    fn next(&mut self) -> Result<Option<Block>, Malformed> {
         let frame_end = 8 * self.frame.len();
-        let (mut bits, end);
-        block.crc_matches = None;
+        let (mut bits, mut block, end);
         match &mut self.source {
             Source::Latm(payloads) => {
-                let Some(payload) = payloads.next() else { return Ok(false) };
+                let Some(payload) = payloads.next() else { return Ok(None) };
                 (bits, end) = (BitReader::at(self.frame, payload.start), payload.end);
-                block.scan(&mut bits, self.config)?;
+                block = Block::scan(&mut bits, self.config)?;
             }
-            Source::Packed { left: 0, .. } => return Ok(false),
+            Source::Packed { left: 0, .. } => return Ok(None),
             Source::Packed { position, left, protection } => {
                 bits = BitReader::at(self.frame, *position);
-                block.scan(&mut bits, self.config)?;
+                block = Block::scan(&mut bits, self.config)?;
                 if let Some(header) = protection {
-                    block.crc_matches = Some(crc_matches(self.frame, header, block, &mut bits));
+                    block.crc_matches = Some(crc_matches(self.frame, header, &block, &mut bits));
                 }
                 (*position, *left) = (bits.position(), *left - 1);
                 end = if *left == 0 { frame_end } else { *position };
@@ -62,20 +85,7 @@ impl<'a> Blocks<'a> {
         }
         require(bits.position() <= end && end <= frame_end)?;
         block.fills_its_space = (bits.position()..end).step_by(8).all(|_| bits.read(8) == 0);
-        Ok(true)
-    }
-
-    /// Whether every block is well formed, and has the elements that the configuration lists.
-    pub(in crate::framing) fn all_fit(mut self) -> bool {
-        let seats = self.config.seats();
-        let mut block = Block::default();
-        loop {
-            match self.scan_next(&mut block) {
-                Ok(true)
-                    if block.fills_its_space && seats.is_none_or(|seats| block.matches(seats)) => {}
-                outcome => return outcome == Ok(false),
-            }
-        }
+        Ok(Some(block))
     }
 }
 

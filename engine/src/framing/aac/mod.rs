@@ -13,7 +13,7 @@ mod tables;
 pub(crate) mod usac;
 
 pub(crate) use block::{Block, Element, ElementKind};
-pub(crate) use blocks::Blocks;
+pub(crate) use blocks::Scan;
 #[cfg(feature = "mux")]
 pub(crate) use blocks::adts_crc;
 pub(crate) use channel::Window;

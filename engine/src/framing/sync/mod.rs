@@ -207,10 +207,11 @@ impl SyncFramer {
         (stamp.after_loss, stamp.discontinuity) =
             (take(&mut self.lost), take(&mut self.discontinuity));
         self.last_unit = Some((format.codec(), duration));
-        let primer = self.unconfigured.take().zip(syntax).and_then(|(bytes, syntax)| {
+        let mut unit = Unit::new(stamp, duration, bytes.to_vec(), format);
+        unit.primer = self.unconfigured.take().zip(syntax).and_then(|(bytes, syntax)| {
             let (format, duration) = self.describer.describe(syntax, &bytes)?;
-            Some(Box::new(Unit { stamp: Stamp::default(), duration, bytes, format, primer: None }))
+            Some(Box::new(Unit::new(Stamp::default(), duration, bytes, format)))
         });
-        units.push(Unit { stamp, duration, bytes: bytes.to_vec(), format, primer });
+        units.push(unit);
     }
 }

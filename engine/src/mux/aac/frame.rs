@@ -6,7 +6,7 @@ use super::encoder::Unit;
 use super::protection::Cuts;
 use super::seats;
 use crate::bits::BitWriter;
-use crate::framing::aac::{Block, Blocks, ElementKind, adts_crc};
+use crate::framing::aac::{ElementKind, Scan, adts_crc};
 use crate::framing::{AudioConfig, Format, adts};
 use crate::mux::{Error, Framing, RATE};
 
@@ -98,9 +98,8 @@ impl Framer {
 
         let header = adts::Header::parse(&frame).expect(OURS);
         let config = Arc::new(AudioConfig::plain(AAC_LC, RATE, self.configuration));
-        let (format, mut scanned) = (Format::Adts(header, config), Block::default());
-        Blocks::new(&frame, &format).expect(OURS).scan_next(&mut scanned).expect(OURS);
-        let crc = adts_crc(&frame, &header, &scanned);
+        let scan = Scan::new(&frame, &Format::Adts(header, config)).expect(OURS);
+        let crc = adts_crc(&frame, &header, scan.blocks.first().expect(OURS));
         frame[adts::HEADER_BYTES..][..2].copy_from_slice(&crc.to_be_bytes());
         frame
     }
