@@ -16,7 +16,7 @@ use crate::interrupt;
 use crate::seek::{Accuracy, Seeker};
 
 /// Enough for the two threads to work without waiting for each other.
-const BUFFER: Duration = Duration::from_secs(2);
+const BUFFER: Duration = Duration::from_secs(1);
 const BLOCK_SAMPLES: usize = 16_384;
 /// How long to leave the decoder before looking for its work again.
 const NAP: Duration = Duration::from_micros(300);
