@@ -1,19 +1,17 @@
 //! What a multiplex holds: the tables' word, corrected by what each PID really carries.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
+use super::source::Source;
 use crate::codec::Codec;
-use crate::framing::{AudioConfig, Framer, Framing, Unit};
+use crate::framing::Unit;
 use crate::signalling::{Activity, AudioStream, Carriage, Program, Service, describe, unlisted};
 use crate::time::Flicks;
 use crate::transport::{Demux, Pid, Tables};
-use crate::unit::{ControlField, Payload};
+use crate::unit::Payload;
 
 /// How often waiting streams are looked at again.
 const REFRESH_INTERVAL: Flicks = Flicks::from_millis(500);
-/// How far a PID's count may trail the others', so that one that pauses soon leads again.
-const MAX_TRAIL: Flicks = Flicks::from_millis(1000);
 
 pub(crate) struct Catalogue {
     /// Ends with programme 0 if any audio is unlisted.
@@ -28,58 +26,6 @@ pub(crate) struct Catalogue {
     refreshed_at: Option<Flicks>,
     has_ended: bool,
     scratch: Vec<Unit>,
-}
-
-struct Source {
-    framer: Framer,
-    carriage: Carriage,
-    /// When the tables first listed it as audio.
-    listed_at: Option<Flicks>,
-    /// The tables call it subtitles or teletext, which share audio's stream_id.
-    is_text: bool,
-    received: Flicks,
-    /// What its access units have turned out to be.
-    codec: Option<Codec>,
-    has_carried_control: bool,
-}
-
-impl Source {
-    fn new(carriage: Carriage) -> Self {
-        Self {
-            framer: Framer::new(framing_hint(&carriage)),
-            carriage,
-            listed_at: None,
-            is_text: false,
-            received: Flicks::ZERO,
-            codec: None,
-            has_carried_control: false,
-        }
-    }
-
-    fn listed_as(&mut self, carriage: &Carriage, now: Flicks) {
-        self.listed_at.get_or_insert(now);
-        if self.carriage != *carriage {
-            // A framer finds any other wrapping by itself, and may hold part of a frame.
-            if matches!(carriage, Carriage::Raw(_)) || matches!(self.carriage, Carriage::Raw(_)) {
-                self.framer = Framer::new(framing_hint(carriage));
-            }
-            self.carriage = carriage.clone();
-        }
-    }
-}
-
-fn framing_hint(carriage: &Carriage) -> Option<Framing> {
-    Some(match carriage {
-        Carriage::Unstated => return None,
-        Carriage::Loas => Framing::Loas,
-        Carriage::Adts => Framing::Adts,
-        Carriage::MpegAudio => Framing::MpegAudio,
-        Carriage::S302m => Framing::S302m,
-        Carriage::Ac3 => Framing::Ac3,
-        Carriage::Ac4 => Framing::Ac4,
-        Carriage::Mhas => Framing::Mhas,
-        Carriage::Raw(config) => Framing::Raw(Arc::new(AudioConfig::parse(config)?)),
-    })
 }
 
 impl Catalogue {
@@ -125,10 +71,7 @@ impl Catalogue {
 
     pub(super) fn restart(&mut self) {
         self.has_ended = false;
-        for source in self.sources.values_mut() {
-            let found = source.framer.framing().cloned();
-            source.framer = Framer::new(found.or_else(|| framing_hint(&source.carriage)));
-        }
+        self.sources.values_mut().for_each(Source::restart);
     }
 
     pub(super) fn frame(&mut self, pid: Pid, payload: &Payload, units: &mut Vec<(Pid, Unit)>) {
@@ -154,13 +97,9 @@ impl Catalogue {
     fn note_units(&mut self, pid: Pid, units: &mut Vec<(Pid, Unit)>) {
         let Some(source) = self.sources.get_mut(&pid) else { return };
         for unit in self.scratch.drain(..) {
-            let first_control =
-                !source.has_carried_control && matches!(unit.stamp.control, ControlField::Valid(_));
-            if source.codec.replace(unit.codec()) != Some(unit.codec()) || first_control {
-                source.has_carried_control |= first_control;
+            if source.note(&unit, self.elapsed) {
                 self.refreshed_at = None;
             }
-            source.received = source.received.max(self.elapsed - MAX_TRAIL) + unit.duration;
             self.elapsed = self.elapsed.max(source.received);
             units.push((pid, unit));
         }
@@ -173,25 +112,44 @@ impl Catalogue {
         }
         self.refreshed_at = Some(self.elapsed);
         self.tables = demux.tables().clone();
-        // A PID that leaves the tables starts afresh: whatever comes on it next is something else.
-        let pmts = self.tables.pmts();
-        let is_listed = |pid| pmts.iter().flat_map(|pmt| &pmt.streams).any(|it| it.pid == pid);
-        self.sources.retain(|&pid, source| {
-            (source.listed_at.is_none() && !source.is_text) || is_listed(pid)
-        });
+        self.forget_what_has_gone();
         self.programs = self.describe(demux);
         for program in self.programs.iter().filter(|program| program.number != 0) {
             for AudioStream { pid, carriage, .. } in &program.streams {
                 let source =
                     self.sources.entry(*pid).or_insert_with(|| Source::new(carriage.clone()));
                 source.listed_as(carriage, self.elapsed);
-                source.is_text = false;
             }
             for other in program.other_streams.iter().filter(|other| other.is_text) {
                 self.sources.entry(other.pid).and_modify(|source| source.is_text = true);
             }
         }
+        self.follow_entries();
         true
+    }
+
+    fn forget_what_has_gone(&mut self) {
+        self.follow_entries();
+        let pmts = self.tables.pmts();
+        let is_listed = |pid| pmts.iter().flat_map(|pmt| &pmt.streams).any(|it| it.pid == pid);
+        let gone = self.sources.iter().filter(|&(&pid, source)| {
+            // A PID that leaves the tables starts afresh: what comes on it next is something else.
+            ((source.listed_at.is_some() || source.is_text) && !is_listed(pid))
+                || self.sources.values().any(|other| source.gave_way_to(other))
+        });
+        for pid in Vec::from_iter(gone.map(|(&pid, _)| pid)) {
+            self.sources.remove(&pid);
+        }
+    }
+
+    /// A PID that several programmes share goes by the first.
+    fn follow_entries(&mut self) {
+        let pmts = self.tables.pmts();
+        for (&pid, source) in &mut self.sources {
+            if let Some(entry) = pmts.iter().flat_map(|pmt| &pmt.streams).find(|it| it.pid == pid) {
+                source.follow(entry, self.elapsed);
+            }
+        }
     }
 
     pub(super) fn describe(&self, demux: &Demux) -> Vec<Program> {

@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod identify;
+mod source;
 mod tuner;
 
 pub(crate) use catalogue::Catalogue;

@@ -196,12 +196,17 @@ impl Selector<'_> {
                 && self.can_play(stream.codec)
                 && goes_with(program, main, stream)
         });
+        // One labelled only as description is in the language of its main.
+        let speaks = |stream: &AudioStream, language| {
+            let is_unnamed = stream.language.is_some_and(Language::means_description);
+            Some(language) == if is_unnamed { main.language } else { stream.language }
+        };
         candidates.min_by_key(|stream| {
             (
                 stream.service != first_choice,
                 stream.service != Service::VisuallyImpaired,
-                self.choice.language.is_some_and(|language| stream.language != Some(language)),
-                main.language.is_some() && stream.language != main.language,
+                self.choice.language.is_some_and(|language| !speaks(stream, language)),
+                main.language.is_some_and(|language| !speaks(stream, language)),
                 stream.activity != Activity::Active,
                 stream.pid,
             )
@@ -258,7 +263,7 @@ fn selection(program: &Program, main: &AudioStream, associated: Option<&AudioStr
 
 /// By mainid and asvc, else by language, else with the default main.
 pub(crate) fn goes_with(program: &Program, main: &AudioStream, associated: &AudioStream) -> bool {
-    let mut mains = program.streams.iter().filter(|stream| stream.is_main());
+    let mains = program.streams.iter().filter(|stream| stream.is_main());
     if let Some(asvc) = associated.asvc.filter(|_| mains.clone().any(|it| it.main_id.is_some())) {
         return main.main_id.is_some_and(|id| asvc >> id & 1 == 1);
     }
@@ -268,7 +273,9 @@ pub(crate) fn goes_with(program: &Program, main: &AudioStream, associated: &Audi
         return same_language(main);
     }
     // Simulcasts of the default main in other codings count as it does.
-    mains.next().is_some_and(|default| default.language == main.language)
+    let default =
+        mains.min_by_key(|it| matches!(it.activity, Activity::Silent | Activity::Scrambled));
+    default.is_some_and(|default| default.language == main.language)
 }
 
 pub(super) fn is_wanted(program: &Program, choice: &Choice) -> bool {

@@ -2,10 +2,10 @@
 
 use rxmix::{Activity, Event, Service};
 use rxmix_testkit::audio::Audio;
-use rxmix_testkit::descriptors::{Scte, descriptor};
+use rxmix_testkit::descriptors::{Scte, descriptor, iso_639};
 use rxmix_testkit::engine::{render, render_with};
 use rxmix_testkit::es::Frames;
-use rxmix_testkit::ts::{MAIN, Muxer, PMT, Program, Track, edit, mux, pid_of};
+use rxmix_testkit::ts::{MAIN, Muxer, NARRATION, PMT, Program, Track, edit, mux, pid_of};
 
 use crate::support::*;
 
@@ -139,4 +139,48 @@ fn a_table_may_span_packets() {
         render_with(&mux([main_track(), Track { packets: narration().packets, ..long }]), |_| ());
     assert_eq!(run.audio, clean());
     assert_eq!(run.controls.programs()[0].streams[1].name.as_deref(), Some(name));
+}
+
+#[test]
+fn an_audio_pid_becomes_a_video_pid() {
+    let video = Track { stream_type: 0x02, stream_id: 0xE0, descriptors: vec![], ..main_track() };
+    let video = video.each(|_, pes| pes.payload = vec![0; 50]).only(3.41..9.0);
+    let moved = Track { pid: 0x300, ..main_track() }.only(3.41..9.0);
+    let stream = in_parts([vec![main_track().only(0.0..3.41)], vec![video, moved]]);
+    assert_eq!(render(&stream), render(&mux([main_track()])));
+}
+
+#[test]
+fn an_unlabelled_main_and_its_description_swap_pids() {
+    let main = Track { descriptors: iso_639("eng", 0), ..main_track() };
+    let voice = Track { descriptors: iso_639("eng", 3), ..narration() };
+    let later = |pid, track: &Track| Track { pid, ..track.clone() }.only(3.41..9.0);
+    let after = vec![later(NARRATION, &main), later(MAIN, &voice)];
+    let stream = in_parts([vec![main.only(0.0..3.41), voice.only(0.0..3.41)], after]);
+    assert_eq!(render(&stream), clean());
+}
+
+#[test]
+fn without_tables_audio_is_followed_to_other_pids() {
+    for step in [-0x80, 0x80] {
+        let moved = |it: Track| Track { pid: it.pid.wrapping_add_signed(step), ..it };
+        let second = mux([main_track(), narration()].map(moved).map(|it| it.shifted(1 << 30)));
+        let joined = [mux([main_track(), narration()]), second].concat();
+        let mix = render(&edit(&joined, |_, it| {
+            it.truncate(if [0, PMT].contains(&pid_of(it)) { 0 } else { 188 });
+        }));
+        assert_eq!(mix.frames(), 2 * clean().frames());
+        assert_mix(&mix, 0.1..7.9, FADE_DB, CENTRED_DB);
+        assert_mix(&mix, 9.5..15.9, FADE_DB, CENTRED_DB);
+    }
+}
+
+#[test]
+fn empty_pids_in_other_languages_do_not_keep_the_description_from_playing() {
+    let labelled = |track, code, kind| Track { descriptors: iso_639(code, kind), ..track };
+    let empty = |pid, track| Track { pid, packets: Vec::new(), ..track };
+    let (main, voice) = (labelled(main_track(), "eng", 0), labelled(narration(), "nar", 3));
+    for unsent in [labelled(main_track(), "fra", 0), labelled(narration(), "eng", 3)] {
+        assert_eq!(render(&mux([empty(0x50, unsent), main.clone(), voice.clone()])), clean());
+    }
 }
