@@ -207,7 +207,9 @@ mod tests {
         let bytes = vec![0, 5, 0, 0, 0, 0, 0, 0, 0];
         let (payload, mut units) =
             (Payload { bytes, starts_packet: true, ..Payload::default() }, Vec::new());
-        Framer::new(Some(Framing::S302m)).push(&payload, &mut units);
+        let mut framer = Framer::new(Some(Framing::S302m));
+        framer.push(&payload, &mut units);
+        framer.finish(&mut units);
         let dynamics = Dynamics {
             compression: Compression::Off,
             cut: 0.0,

@@ -75,12 +75,17 @@ impl Header {
 
     /// Whether `packet` has the stated size, and F = 0 in its B subframes (section 5.7).
     pub fn describes(self, packet: &[u8]) -> bool {
-        let pairs = packet[HEADER_BYTES..].chunks_exact(self.pair_bytes());
         self.size > 0
             && self.size == packet.len() - HEADER_BYTES
             && self.size.is_multiple_of(self.frame_bytes())
             && self.alignment == 0
-            && pairs.take(64).all(|pair| pair[pair.len() - 1] & 1 == 0)
+            && self.is_in_step(packet, 64)
+    }
+
+    /// Whether F = 0 in the B subframes of the first `pairs`. Read out of step, those bits are sound.
+    fn is_in_step(self, packet: &[u8], pairs: usize) -> bool {
+        let all = packet.get(HEADER_BYTES..).unwrap_or_default().chunks_exact(self.pair_bytes());
+        all.take(pairs).all(|pair| pair[pair.len() - 1] & 1 == 0)
     }
 }
 
@@ -158,11 +163,11 @@ impl Aes3Framer {
     pub fn claims(&self, payload: &Payload) -> bool {
         let bytes = &payload.bytes;
         if !payload.starts_packet || bytes.len() < HEADER_BYTES {
-            return self.format.is_some();
+            return self.last_header().is_some();
         }
         let header = Header::parse(bytes);
         let size_fits = BitReader::new(bytes).size(16) == bytes.len() - HEADER_BYTES;
-        let as_before = header.zip(self.format).is_some_and(|(new, old)| {
+        let as_before = header.zip(self.last_header()).is_some_and(|(new, old)| {
             new == Header { size: new.size, ..old } && new.size.is_multiple_of(new.frame_bytes())
                 || new.same_format(old) && bytes.len() == old.size + HEADER_BYTES
         });
@@ -170,30 +175,41 @@ impl Aes3Framer {
             || self.expected && (size_fits || as_before)
     }
 
+    fn last_header(&self) -> Option<Header> {
+        self.format.or(self.doubted.as_ref().map(|doubted| doubted.1))
+    }
+
     pub fn push(&mut self, payload: &Payload, units: &mut Vec<Unit>) {
         self.expected = true;
-        let header = Header::parse(&payload.bytes).or(self.format);
+        let header = Header::parse(&payload.bytes).or(self.last_header());
         let Some(header) = header.filter(|_| payload.starts_packet) else {
             self.lost = true;
             return;
         };
-        let after_loss = take(&mut self.lost) || payload.stamp.after_loss;
-        let stamp = Stamp { after_loss, ..payload.stamp };
-
         if let Some((stamp, doubted, bytes)) = self.doubted.take() {
-            let kept = self.format.filter(|_| !doubted.same_format(header));
+            // With no format to fall back on, the time to the next packet tells which is right.
+            let step = payload.stamp.pts.zip(stamp.pts).map(|(to, from)| to.ticks_since(from));
+            let error = |it: &Header| {
+                Some((Flicks::from_samples(it.frames(&bytes), RATE).to_ticks() - step?).abs())
+            };
+            let timed = [doubted, header].into_iter().min_by_key(error);
+            let kept = self.format.or(timed).filter(|_| !doubted.same_format(header));
             self.emit(stamp, kept.unwrap_or(doubted), bytes, units);
         }
-        if self.format.is_some_and(|format| !format.same_format(header)) {
-            self.doubted = Some((stamp, header, payload.bytes.clone()));
-        } else {
+        let after_loss = take(&mut self.lost) || payload.stamp.after_loss;
+        let stamp = Stamp { after_loss, ..payload.stamp };
+        if self.format.is_some_and(|format| format.same_format(header)) {
             self.emit(stamp, header, payload.bytes.clone(), units);
+        } else {
+            self.doubted = Some((stamp, header, payload.bytes.clone()));
         }
     }
 
     fn emit(&mut self, stamp: Stamp, header: Header, bytes: Vec<u8>, units: &mut Vec<Unit>) {
         let frames = header.frames(&bytes);
-        if frames == 0 {
+        // Sixteen lost packets leave no gap in the count, and what follows them would be noise.
+        let is_cut = header.size + HEADER_BYTES != bytes.len();
+        if frames == 0 || (is_cut && !header.is_in_step(&bytes, usize::MAX)) {
             self.lost = true;
             return;
         }

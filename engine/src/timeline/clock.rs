@@ -130,6 +130,14 @@ impl Clock {
         let tolerance = group.first().tolerance();
         let fits = |gap: Flicks| -tolerance < gap && gap <= MAX_HOLE;
         let latest = limit + -self.length(0..count);
+        // A stamp within a gap may be a lone packet's, unless one wrong bit would explain it.
+        let is_one_bit_from = |time: &StreamTime| {
+            let ticks = group.claim.map_or(0, |claim| (claim - *time).abs().to_ticks());
+            ticks >= tolerance.to_ticks() && (ticks - 2..=ticks + 2).any(|it| it.count_ones() == 1)
+        };
+        if let Some(mended) = self.next.into_iter().chain([latest]).find(is_one_bit_from) {
+            return self.place_first(mended);
+        }
         let believed = group.claim.filter(|&claim| match self.next {
             Some(next) => fits(latest - claim) && (fits(claim - next) || group.follows_break()),
             // With no count to go by, only a break can explain a gap after the first packet.
@@ -185,9 +193,14 @@ mod tests {
 
     /// Pieces of 100 ms, each with an optional PTS in ms and whether a loss came before it.
     fn times(stamps: &[(Option<u64>, bool)]) -> Vec<u64> {
+        placed(&Vec::from_iter(stamps.iter().map(|&(at, loss)| (at.map(|ms| ms * 90), loss))))
+    }
+
+    /// The same, with each PTS in ticks.
+    fn placed(stamps: &[(Option<u64>, bool)]) -> Vec<u64> {
         let mut clock = Clock::default();
-        for &(millis, after_loss) in stamps {
-            let pts = millis.map(|millis| Pts::from_ticks(millis * 90));
+        for &(ticks, after_loss) in stamps {
+            let pts = ticks.map(Pts::from_ticks);
             let pcm = Pcm { rate: 48_000, layout: Layout::MONO, frames: 0, samples: Vec::new() };
             clock.push(Piece {
                 stamp: Stamp { pts, after_loss, ..Stamp::default() },
@@ -219,6 +232,18 @@ mod tests {
             }
         }
         assert_eq!(lossless(&[9000, 9100, 77, 50_000, 9400, 9500]), truth);
+    }
+
+    #[test]
+    fn a_wrong_bit_beside_a_gap_moves_nothing_and_a_lone_packet_keeps_its_place() {
+        for (wrong, error) in [(2, 1 << 17), (3, -1 << 17)] {
+            let mut ticks =
+                [0, 100, 200, 9000, 9100, 9200].map(|millis| (Some(millis * 90), false));
+            ticks[wrong].0 = ticks[wrong].0.map(|it: u64| it.wrapping_add_signed(error));
+            assert_eq!(placed(&ticks), [0, 100, 200, 9000, 9100, 9200]);
+        }
+        let lone = [0, 100, 200, 4000, 9000, 9100];
+        assert_eq!(lossless(&lone), lone);
     }
 
     #[test]

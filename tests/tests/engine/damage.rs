@@ -105,12 +105,17 @@ fn a_lost_packet_anywhere_in_a_pes_packet_of_any_coding() {
 
 #[test]
 fn sixteen_lost_packets_which_the_counter_cannot_show() {
-    let cut = edit(&STREAM, |count, packet| {
-        if pid_of(packet) == MAIN && (103..119).contains(&count) {
-            packet.clear();
-        }
-    });
-    assert_eq!(recovers(&cut, &CLEAN).splices, 0);
+    let pcm = Frames::s302m(&Audio::tones(&[LEFT_HZ, RIGHT_HZ], 8.0), 1920);
+    let pcm = mux([Track::new(MAIN, &pcm, 1)]);
+    // A PES packet of that takes 74, so the last two losses span the start of the next.
+    for (stream, first) in [(&*STREAM, 103), (&pcm, 103), (&pcm, 135), (&pcm, 145)] {
+        let cut = edit(stream, |count, packet| {
+            if pid_of(packet) == MAIN && (first..first + 16).contains(&count) {
+                packet.clear();
+            }
+        });
+        assert_eq!(recovers(&cut, &render(stream)).splices, 0);
+    }
 }
 
 #[test]

@@ -84,6 +84,13 @@ fn a_flipped_bit_in_a_header_changes_no_sample() {
         frames.frames[2][bit / 8] ^= 0x80 >> (bit % 8);
         assert_eq!(decode(&frames).0, audio, "bit {bit}");
     }
+    // The first two have no format to go by. Bits 16 and 17 count the channels.
+    for (packet, bit) in [(0, 16), (0, 17), (1, 16), (1, 17)] {
+        let mut frames = Frames::s302m(&audio, 1920);
+        frames.frames[packet][bit / 8] ^= 0x80 >> (bit % 8);
+        let mix = render_with(&mux([Track::new(MAIN, &frames, 1)]), |_| ()).audio;
+        assert_eq!(mix, audio, "packet {packet}, bit {bit}");
+    }
 }
 
 #[test]
