@@ -30,7 +30,10 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     }
     let verdict = checker.finish().context(input.name)?;
     let printed = if args.json {
-        let stream = |(pid, standard): &(rxmix::Pid, _)| json!({"pid": pid.get(), "held_to": format!("{standard}")});
+        let stream = |(pid, standard): &(rxmix::Pid, _)| {
+            let read = !verdict.unread.contains(pid);
+            json!({"pid": pid.get(), "held_to": format!("{standard}"), "read": read})
+        };
         let streams = Vec::from_iter(verdict.streams.iter().map(stream));
         talk::print_json(&json!({"findings": findings_json(&verdict.findings), "streams": streams}))
     } else {
@@ -76,6 +79,9 @@ fn to_text(verdict: &Verdict) -> String {
     let mut text = String::new();
     for (pid, standard) in &verdict.streams {
         text += &format!("PID {pid} is held to {standard}.\n");
+        if verdict.unread.contains(pid) {
+            text += "  None of its audio could be read: it is missing, scrambled or not framed.\n";
+        }
     }
     let findings = &verdict.findings;
     for (index, first) in findings.iter().enumerate() {

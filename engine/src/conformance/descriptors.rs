@@ -3,7 +3,7 @@
 use super::log::{Log, Place};
 use super::rules::*;
 use crate::signalling::aac_descriptor::{AacDescriptor, TAG};
-use crate::signalling::{Language, Service};
+use crate::signalling::{Language, Service, is_scte};
 use crate::time::Flicks;
 use crate::transport::{Pmt, PmtStream};
 
@@ -13,21 +13,9 @@ fn is_aac(stream: &&PmtStream) -> bool {
     matches!(stream.stream_type, 0x0F | 0x11)
 }
 
-/// A programme is held to SCTE's rules unless it is signalled DVB's or ARIB's way, and only so.
-pub(super) fn is_scte(pmt: &Pmt) -> bool {
-    let mut descriptors = pmt.streams.iter().flat_map(|stream| &stream.descriptors);
-    let is_foreign = descriptors.any(|it| match it.tag {
-        // Teletext, subtitles, AC-3, E-AC-3, AAC, and ARIB's audio and data components.
-        0x56 | 0x59 | 0x6A | 0x7A | 0x7C | 0xC4 | 0xFD => true,
-        0x0A => it.body.get(3) == Some(&3),
-        _ => it.extension(0x06).is_some(),
-    });
-    !is_foreign || pmt.streams.iter().filter(is_aac).any(|it| it.descriptor(TAG).is_some())
-}
-
 pub(super) fn check(pmt: &Pmt, log: &mut Log, time: Flicks) {
     let mut services = Vec::new();
-    for stream in pmt.streams.iter().filter(is_aac) {
+    for stream in pmt.streams.iter().filter(is_aac).filter(|it| is_scte(pmt, it)) {
         let place = &mut log.at(stream.pid, time);
         let count = stream.descriptors.iter().filter(|it| it.tag == TAG).count();
         place.expect(DESCRIPTOR_MISSING, count > 0, || "the stream has no MPEG_AAC_descriptor");
@@ -50,7 +38,10 @@ pub(super) fn check(pmt: &Pmt, log: &mut Log, time: Flicks) {
         let others = Vec::from_iter(services.iter().filter(|it| it.0 != *pid).map(|it| &it.1));
         let place = &mut log.at(*pid, time);
         check_table_5(descriptor, &others, place);
-        check_links(descriptor, &others, place);
+        // A main that is signalled in DVB's way has no mainid to name.
+        if !others.is_empty() || pmt.streams.iter().all(|it| is_scte(pmt, it)) {
+            check_links(descriptor, &others, place);
+        }
     }
 }
 
@@ -58,6 +49,9 @@ fn check_fields(it: &AacDescriptor, body: &[u8], is_adts: bool, place: &mut Plac
     let zeros_are_zero = body.get(1).is_none_or(|flags| flags & 1 == 0)
         && (it.channel_service.is_none() || body[3] & 0x3F == 0);
     place.expect(DESCRIPTOR_SYNTAX, zeros_are_zero, || "a reserved_zero bit is set");
+    let mainid_byte = it.mainid.map(|_| body[if it.channel_service.is_some() { 4 } else { 2 }]);
+    let ones_are_ones = mainid_byte.is_none_or(|byte| byte >> 3 == 0x1F);
+    place.expect(DESCRIPTOR_SYNTAX, ones_are_ones, || "a reserved bit before mainid is 0");
     let (profile, level) = (it.profile, it.level);
     place.expect(DESCRIPTOR_PROFILE, profile <= if is_adts { 1 } else { USAC_PROFILE }, || {
         format!("AAC_profile {profile} is not in Table 2 for this framing")

@@ -44,6 +44,8 @@ pub struct Checker {
 pub struct Verdict {
     /// Each audio stream that the tables listed, with what it was held to.
     pub streams: Vec<(Pid, Standard)>,
+    /// Those of them that sent no frame that could be read, so that only their tables count.
+    pub unread: Vec<Pid>,
     /// What is required first, and then in order of time.
     pub findings: Vec<Finding>,
 }
@@ -95,8 +97,9 @@ impl Checker {
             Some(error) if streams.is_empty() => return Err(error),
             _ => {}
         }
+        let unread = streams.iter().filter(|(_, it)| !it.has_frames).map(|(&pid, _)| pid).collect();
         let streams = streams.iter().map(|(&pid, it)| (pid, it.listing.standard)).collect();
-        Ok(Verdict { streams, findings: log.into_findings() })
+        Ok(Verdict { streams, unread, findings: log.into_findings() })
     }
 
     fn look_for_audio(&mut self, run: impl FnOnce(&mut Intake, &mut dyn FnMut(Arrival))) {
@@ -148,10 +151,7 @@ impl Multiplex {
         let time = self.clocks.get(&pmt.program_number).map_or(Flicks::ZERO, |clock| clock.1);
         // A stream that is not listed as audio may yet turn out to be 302M or AAC.
         let program = describe(pmt, |_| None);
-        let is_scte = descriptors::is_scte(pmt);
-        if is_scte {
-            descriptors::check(pmt, &mut self.log, time);
-        }
+        descriptors::check(pmt, &mut self.log, time);
         preselections::check(pmt, &mut self.log, time);
         for entry in &pmt.streams {
             let service = program.stream(entry.pid);
@@ -159,8 +159,7 @@ impl Multiplex {
                 let is_partner = |it: &_| main.is_main() && goes_with(&program, main, it);
                 service.filter(|it| it.receiver_mix && !it.is_main()).is_some_and(is_partner)
             });
-            let listing =
-                Listing::new(pmt, entry, service, is_scte, mains.map(|it| it.pid).collect());
+            let listing = Listing::new(pmt, entry, service, mains.map(|it| it.pid).collect());
             match self.streams.get_mut(&entry.pid) {
                 Some(stream) => stream.relist(listing),
                 None if service.is_some() => {
@@ -195,7 +194,7 @@ impl Multiplex {
             .find_map(|pmt| Some((pmt, pmt.streams.iter().find(|entry| entry.pid == pid)?)))?;
         let bytes = &pes.payload.bytes;
         (aes3::is_packet(bytes) || aac::starts_with_sync_word(bytes))
-            .then(|| Listing::new(pmt, entry, None, descriptors::is_scte(pmt), Vec::new()))
+            .then(|| Listing::new(pmt, entry, None, Vec::new()))
     }
 }
 

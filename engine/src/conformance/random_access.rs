@@ -1,23 +1,54 @@
 //! Random access points (SCTE 193-2 section 6.5, SCTE 193-1 section 8).
 //!
-//! A frame is taken for one if the transport says so, or if it brings a LATM configuration that
-//! the frame before did not. Where every frame has a configuration, as in ADTS, only the flag tells.
+//! A frame is taken for one if the transport says so. So is one that brings a LATM configuration
+//! after a frame without, if it also states its loudness or the flagged ones are too far apart: a
+//! configuration may be repeated for its own sake. In ADTS only the flag tells.
 
 use super::log::Place;
 use super::rules::*;
 use super::stream::Carrier;
 use crate::framing::aac::{Block, ParametricStereo};
 use crate::framing::{Format, Unit};
-use crate::time::Flicks;
+use crate::time::{Flicks, Pts};
+use crate::unit::Stamp;
 
 pub(super) const LONGEST_INTERVAL: Flicks = Flicks::from_millis(2000);
 const RECOMMENDED_INTERVAL: Flicks = Flicks::from_millis(500);
+
+/// The longest that a PES packet lasts (ISO/IEC 13818-1, 2.7.4). A longer step is a pause.
+const LONGEST_PACKET: Flicks = Flicks::from_millis(700);
+
+/// Times the packets that give no frame, for want of a configuration or of any framing.
+#[derive(Default)]
+pub(super) struct Unframed {
+    last: Option<Pts>,
+    length: Flicks,
+}
+
+impl Unframed {
+    pub fn take(&mut self, stamp: &Stamp, gave_frames: bool, place: &mut Place) {
+        if gave_frames || stamp.after_loss {
+            *self = Self::default();
+        } else if let Some(pts) = stamp.pts {
+            let (before, last) = (self.length, self.last.replace(pts).unwrap_or(pts));
+            self.length +=
+                Flicks::from_ticks(pts.ticks_since(last)).clamp(Flicks::ZERO, LONGEST_PACKET);
+            let is_overdue = before <= LONGEST_INTERVAL && self.length > LONGEST_INTERVAL;
+            place.expect(
+                RAP_INTERVAL,
+                !is_overdue,
+                || "no frame that can be read comes for over 2000 ms",
+            );
+        }
+    }
+}
 
 #[derive(Default)]
 pub(super) struct RandomAccess {
     /// Since the last one, or the last loss, which may have taken one.
     since: Flicks,
     before: Flicks,
+    since_flagged: Flicks,
     /// `None` if the frame before is not known.
     had_config: Option<bool>,
 }
@@ -40,6 +71,10 @@ impl RandomAccess {
         let is_flagged = is_first && carrier.random_access && !unit.stamp.after_loss;
         let is_rap = is_flagged || (has_config && self.had_config == Some(false));
         self.had_config = Some(has_config);
+        let must_be_one =
+            is_flagged || block.is_some_and(has_loudness) || self.since_flagged > LONGEST_INTERVAL;
+        self.since_flagged =
+            unit.duration + if is_flagged { Flicks::ZERO } else { self.since_flagged };
 
         for (rule, limit) in
             [(RAP_INTERVAL, LONGEST_INTERVAL), (RAP_INTERVAL_RECOMMENDED, RECOMMENDED_INTERVAL)]
@@ -55,7 +90,7 @@ impl RandomAccess {
             self.since = Flicks::ZERO;
         }
         (self.before, self.since) = (self.since, self.since + unit.duration);
-        let Some(header) = carrier.header.filter(|_| is_rap) else { return };
+        let Some(header) = carrier.header.filter(|_| is_rap && must_be_one) else { return };
 
         place.expect(
             RAP_CONFIG,
@@ -85,6 +120,10 @@ impl RandomAccess {
     }
 }
 
+fn has_loudness(block: &Block) -> bool {
+    block.dynamic_range.iter().any(|info| info.prog_ref_level.is_some())
+}
+
 fn check_content(unit: &Unit, block: &Block, place: &mut Place) {
     let has_layout = unit.format.audio_config().is_some_and(|config| config.seats().is_some());
     place.expect(
@@ -99,10 +138,9 @@ fn check_content(unit: &Unit, block: &Block, place: &mut Place) {
         block.ps() != Some(ParametricStereo::WithoutHeader),
         || "a random access point has no parametric stereo header",
     );
-    let has_level = block.dynamic_range.iter().any(|info| info.prog_ref_level.is_some());
     place.expect(
         RAP_LOUDNESS,
-        has_level,
+        has_loudness(block),
         || "a random access point has no dynamic_range_info with a prog_ref_level",
     );
     place.expect(

@@ -49,9 +49,9 @@ rules! {
     SERVICE_CHANNELS = "service-channels", Shall, "SCTE 193-2 7.4";
     STREAM_TYPE = "stream-type", Shall, "SCTE 193-2 6.6";
     STREAM_ID = "stream-id", Shall, "SCTE 193-2 6.6";
-    PES_PTS = "pes-pts", Shall, "SCTE 193-2 6.3.1";
-    PES_ALIGNMENT = "pes-alignment", Should, "SCTE 193-2 6.3.1";
-    PES_ALIGNMENT_FALSE = "pes-alignment-false", Shall, "SCTE 193-2 6.3.1";
+    PES_PTS = "pes-pts", Shall, "SCTE 193-2 6.3.1 and 6.4.1";
+    PES_ALIGNMENT = "pes-alignment", Should, "SCTE 193-2 6.3.1 and 6.4.1";
+    PES_ALIGNMENT_FALSE = "pes-alignment-false", Shall, "SCTE 193-2 6.3.1 and 6.4.1";
     BUFFER_SIZE = "buffer-size", Should, "SCTE 193-2 6.7";
     LATM_VERSION = "latm-version", Shall, "SCTE 193-2 6.3";
     LATM_MULTIPLEX = "latm-multiplex", Shall, "SCTE 193-2 6.3";

@@ -7,11 +7,12 @@ use super::aac::AacCheck;
 use super::aes3::Aes3Check;
 use super::buffer::Buffer;
 use super::log::{Log, Place};
+use super::random_access::Unframed;
 use super::{aac, aes3, control, rules};
 use crate::codec::Codec;
 use crate::framing::{Format, Framer, Framing, Unit};
 use crate::signalling::aac_descriptor::{self, AacDescriptor};
-use crate::signalling::{AudioStream, Service};
+use crate::signalling::{AudioStream, Service, is_scte};
 use crate::time::{Flicks, Pts};
 use crate::transport::{Pes, PesHeader, Pid, Pmt, PmtStream};
 
@@ -61,9 +62,9 @@ impl Listing {
         pmt: &Pmt,
         entry: &PmtStream,
         service: Option<&AudioStream>,
-        is_scte: bool,
         mains: Vec<Pid>,
     ) -> Self {
+        let is_scte = is_scte(pmt, entry);
         let is_video =
             |it: &&PmtStream| matches!(it.stream_type, 0x01 | 0x02 | 0x10 | 0x1B | 0x24 | 0x33);
         Self {
@@ -102,7 +103,9 @@ pub(super) struct StreamCheck {
     pub listing: Listing,
     /// Its full-range and LFE channels, once a frame has shown them.
     pub channels: Option<usize>,
+    pub has_frames: bool,
     framer: Framer,
+    unframed: Unframed,
     carriers: VecDeque<Carrier>,
     serial: u32,
     /// The time of the last packet, and the channels of the mains then.
@@ -122,6 +125,8 @@ impl StreamCheck {
             ),
             listing,
             channels: None,
+            has_frames: false,
+            unframed: Unframed::default(),
             carriers: VecDeque::new(),
             serial: 0,
             now: Flicks::ZERO,
@@ -176,6 +181,9 @@ impl StreamCheck {
         units.iter().for_each(|unit| self.take_unit(unit, log));
 
         let place = &mut log.at(self.listing.entry.pid, time);
+        if self.listing.standard == Standard::Scte193 {
+            self.unframed.take(&pes.payload.stamp, !units.is_empty(), place);
+        }
         let Some(header) = pes.header else { return };
         if self.listing.standard == Standard::Smpte302m {
             aes3::check_packet(&self.listing.entry, &header, &pes, place);
@@ -198,6 +206,7 @@ impl StreamCheck {
         while self.carriers.pop_front_if(|it| it.serial != unit.stamp.packet).is_some() {}
         let Some(next) = self.carriers.front_mut() else { return };
         let carrier = *next;
+        self.has_frames = true;
         next.earlier_frames += 1;
         next.time += unit.duration;
         self.buffer.add(unit);
@@ -215,17 +224,14 @@ impl StreamCheck {
                 self.channels = Some(packet.header.channels);
                 self.aes3.take(unit, packet.header, place);
             }
-            Format::Mpeg(header) => {
-                self.channels = Some(header.channels);
-                let is_honest = !matches!(self.listing.entry.stream_type, 0x0F | 0x11);
-                place.expect(
-                    rules::STREAM_TYPE,
-                    is_honest,
-                    || "it is listed as AAC, and carries MPEG audio",
-                );
-            }
+            Format::Mpeg(header) => self.channels = Some(header.channels),
             _ => {}
         }
+        let is_aac = matches!(unit.format, Format::Latm(_) | Format::Adts(..) | Format::Damaged(_));
+        let is_honest = is_aac || !matches!(self.listing.entry.stream_type, 0x0F | 0x11);
+        place.expect(rules::STREAM_TYPE, is_honest, || {
+            format!("it is listed as AAC, and carries {}", unit.codec())
+        });
         self.check_channels(place);
     }
 

@@ -73,6 +73,22 @@ pub(crate) fn describe(pmt: &Pmt, found: impl Fn(Pid) -> Option<Codec>) -> Progr
     program
 }
 
+/// Whether SCTE's rules are those for `stream`: it has SCTE's descriptor, or its programme is not
+/// signalled in DVB's or ARIB's way.
+#[cfg(any(feature = "mux", feature = "conformance"))]
+pub(crate) fn is_scte(pmt: &Pmt, stream: &PmtStream) -> bool {
+    const ARIB_DATA_COMPONENT: u8 = 0xFD;
+    const VISUAL_IMPAIRED_COMMENTARY: u8 = 3;
+    let mut descriptors = pmt.streams.iter().flat_map(|stream| &stream.descriptors);
+    let is_foreign = descriptors.any(|it| match it.tag {
+        DVB_TELETEXT | DVB_SUBTITLING | DVB_AC3 | DVB_EAC3 | DVB_AAC => true,
+        ARIB_AUDIO_COMPONENT | ARIB_DATA_COMPONENT => true,
+        ISO_639 => it.body.get(3) == Some(&VISUAL_IMPAIRED_COMMENTARY),
+        _ => it.extension(SUPPLEMENTARY_AUDIO).is_some(),
+    });
+    !is_foreign || stream.descriptor(aac_descriptor::TAG).is_some()
+}
+
 /// Programme 0: audio that no table lists.
 pub(crate) fn unlisted(streams: impl IntoIterator<Item = (Pid, Codec)>) -> Program {
     let bare = |(pid, codec)| {

@@ -10,6 +10,8 @@ mod program;
 mod refusal;
 mod select;
 
+#[cfg(any(feature = "mux", feature = "conformance"))]
+pub(crate) use describe::is_scte;
 pub(crate) use describe::{Carriage, describe, unlisted};
 pub use language::Language;
 pub use program::{

@@ -39,6 +39,8 @@ struct Loas {
     fullness: usize,
     /// Frames from one random access point to the next, and what each carries.
     interval: usize,
+    /// Frames from one configuration to the next, if it comes more often.
+    config_interval: Option<usize>,
     metadata: Bits,
 }
 
@@ -55,7 +57,15 @@ impl Loas {
     fn new(channels: usize) -> Self {
         let audio = [(5, 2), (4, 3), (4, channels), (3, 0)];
         let (multiplex, metadata) = (Bits::of(&[(2, 1), (13, 0)]), loudness().then(ancillary(0)));
-        Self { channels, multiplex, audio, fullness: 0xFF, interval: 20, metadata }
+        Self {
+            channels,
+            multiplex,
+            audio,
+            fullness: 0xFF,
+            interval: 20,
+            config_interval: None,
+            metadata,
+        }
     }
 
     fn with(mut self, change: impl FnOnce(&mut Self)) -> Self {
@@ -75,6 +85,9 @@ impl Loas {
                     Bits::of(&[(1, 0)]).then(config.clone()),
                     block(elements.clone().then(self.metadata.clone())),
                 ),
+                _ if self.config_interval.is_some_and(|it| index % it == 0) => {
+                    (Bits::of(&[(1, 0)]).then(config.clone()), block(elements.clone()))
+                }
                 _ => (Bits::of(&[(1, 1)]), block(elements.clone())),
             };
             let length = [vec![255; block.len() / 255], vec![(block.len() % 255) as u8]].concat();
@@ -191,6 +204,7 @@ fn aac_cases() -> Vec<(&'static str, Vec<u8>)> {
         ("descriptor-repeated", mux([main_with(plain.bytes().repeat(2))])),
         ("descriptor-syntax", mux([main_with(descriptor(0xEA, &[0x02, 0x90, 0x10]))])),
         ("descriptor-syntax", mux([main_with(descriptor(0xEA, &[0x02, 0x01]))])),
+        ("descriptor-syntax", mux([main_with(descriptor(0xEA, &[0x02, 0x40, 0x00]))])),
         ("descriptor-profile", mux([main_with(descriptor(0xEA, &[0x42]))])),
         ("descriptor-profile", by_fdk(&[(OBJECT_TYPE, 5)], 0)),
         ("descriptor-level", mux([main_with(descriptor(0xEA, &[0x03]))])),
@@ -212,6 +226,10 @@ fn aac_cases() -> Vec<(&'static str, Vec<u8>)> {
             with_voice(Loas::new(6).track(NARRATION).described(description.bytes())),
         ),
         ("stream-type", mux([Track { stream_type: 0x0F, ..main_of(Loas::new(2)) }])),
+        (
+            "stream-type",
+            mux([Track { stream_type: 0x11, ..Track::new(MAIN, &Frames::mp2(&tones(2)), 2) }]),
+        ),
         ("stream-id", mux([Track { stream_id: 0xBD, ..main_of(Loas::new(2)) }])),
         ("pes-pts", packets(|index, pes| pes.pts = pes.pts.filter(|_| index != 7))),
         ("pes-alignment", packets(|index, pes| pes.aligned = index != 7)),
@@ -241,6 +259,8 @@ fn aac_cases() -> Vec<(&'static str, Vec<u8>)> {
         ("downmix-consistency", adts_with(0, pce(2), ancillary(0))),
         ("presentation-mode", flagged(&changing_mode, 10, 0)),
         ("rap-interval", alone(|it| it.interval = 94)),
+        ("rap-interval", mux([main_of(Loas::new(2).with(|it| it.interval = 999)).only(0.1..9.0)])),
+        ("rap-interval", with_voice(voice(description).each(|_, pes| pes.payload.fill(1)))),
         ("rap-interval-recommended", alone(|it| it.interval = 24)),
         ("rap-flags", packets(|index, pes| pes.random_access &= index != 10)),
         ("rap-flags", packets(|index, pes| pes.aligned = index != 10)),
@@ -357,6 +377,7 @@ fn conforming_streams_break_no_rule() {
         with_voice(voice(commentary).controlled(swapped_length)),
         mux([main_of(Loas::new(2)).shifted((1 << 33) - 1_000_000)]),
         alone(|it| it.interval = 22),
+        alone(|it| it.config_interval = Some(5)),
         surround(loudness().then(ancillary(1)), 4),
         with_pictures(aes3(1920).shifted(90)),
         mpeg_h(&[preselection(), emergency], &[descriptor(0x52, &[7])]),
@@ -433,4 +454,11 @@ fn lost_packets_and_cut_ends_raise_no_alarm() {
             assert_eq!(findings(&lossy[5000..lossy.len() - 3000]), [], "one in {period}");
         }
     }
+}
+
+#[test]
+fn a_stream_that_gives_no_frame_is_named() {
+    let mut checker = Checker::new();
+    checker.feed(&with_voice(Track { packets: Vec::new(), ..voice(Scte::description()) }));
+    assert_eq!(checker.finish().unwrap().unread, [rxmix::Pid::new(NARRATION).unwrap()]);
 }

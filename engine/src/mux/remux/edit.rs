@@ -2,7 +2,7 @@
 
 use crate::format::Format;
 use crate::mux::{Error, Signalling, descriptors};
-use crate::signalling::{Program, Selection, Service, describe};
+use crate::signalling::{Program, Selection, Service, describe, is_scte};
 use crate::transport::{Descriptor, Pid, Pmt, PmtStream};
 
 pub(super) enum Edit {
@@ -53,7 +53,9 @@ impl Addition {
         let is_unused = |id: &u8| program.streams.iter().all(|it| it.main_id != Some(*id));
         let mainid = main.and_then(|main| main.main_id).or_else(|| (0..8).find(is_unused));
         let mainid = mainid.ok_or(Error::NotAllowed("a programme can link only eight mains"))?;
-        let listed = map.streams.iter_mut().find(|stream| stream.pid == selection.main);
+        // A main that is signalled in DVB's way is left so.
+        let at = map.streams.iter().position(|it| it.pid == selection.main && is_scte(&map, it));
+        let listed = at.map(|at| &mut map.streams[at]);
         let is_linked = match (listed, main, format) {
             (Some(listed), Some(main), Some(format)) => {
                 descriptors::link(listed, main, format, mainid)
