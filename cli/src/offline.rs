@@ -13,6 +13,7 @@ use rxmix::{Config, Controls, Decoder, Feeder, Flow, Layout, Mixed, Mixer, Role}
 
 use crate::input::Input;
 use crate::interrupt;
+use crate::options::Span;
 use crate::seek::{Accuracy, Seeker};
 
 /// Enough for the two threads to work without waiting for each other.
@@ -22,13 +23,6 @@ const BLOCK_SAMPLES: usize = 16_384;
 const NAP: Duration = Duration::from_micros(300);
 /// A pipe may never end, so one that brings this much without any sound is given up.
 const MAX_SOUNDLESS_BYTES: u64 = 256 << 20;
-
-/// The part of the output that is wanted.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Span {
-    pub start: Duration,
-    pub duration: Option<Duration>,
-}
 
 pub enum Step<'a> {
     /// These bytes of the input have just been fed.
@@ -73,7 +67,6 @@ impl Renderer {
             Seeker::new(config)?.go_to(span.start, Accuracy::Sample, &mut input, &mut feeder)?;
         }
         let decoder = feeder.take_decoder(Role::Main).expect("a new feeder has both decoders");
-        let frames = |time: Duration| (time.as_secs_f64() * f64::from(config.rate)).round() as u64;
         Ok(Self {
             input,
             chunk_fed: 0,
@@ -87,7 +80,7 @@ impl Renderer {
             buffers: [vec![0.0; BLOCK_SAMPLES], Vec::new(), Vec::new()],
             most_frames: usize::MAX,
             frames_since_boundary: 0,
-            frames_left: span.duration.map_or(u64::MAX, frames),
+            frames_left: span.most_frames(config.rate),
         })
     }
 

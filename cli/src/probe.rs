@@ -41,7 +41,12 @@ pub fn run(args: &Args) -> Result<()> {
 pub fn survey(input: &mut Input, choice: Choice) -> Result<Survey> {
     let (mut probe, mut bytes) = (Probe::new(choice), 0);
     while !probe.is_complete() && bytes < MAX_BYTES && input.advance()? {
-        probe.feed(input.chunk());
+        // A little at a time, so that tables from further on do not replace the first.
+        for part in input.chunk().chunks(4096) {
+            if !probe.is_complete() {
+                probe.feed(part);
+            }
+        }
         bytes += input.chunk().len();
     }
     probe.finish().with_context(|| input.name.clone())

@@ -77,6 +77,12 @@ impl Controls {
         self.board.lock().faults
     }
 
+    /// Where the main audio that has been fed ends, from output frame 0.
+    #[cfg(feature = "mux")]
+    pub(crate) fn received(&self) -> crate::time::Flicks {
+        self.board.lock().received
+    }
+
     /// The next event. The last 256 are kept.
     pub fn next_event(&self) -> Option<Event> {
         let posted = self.board.lock().events.pop_front();

@@ -3,13 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
+use rxmix::Service::VisuallyImpaired;
 use rxmix::{Choice, Config, Layout, Probe, ServiceChoice};
 
 use super::service::Service;
 use crate::failure::Usage;
 use crate::input::Input;
 use crate::loudness::{Loudness, Meter};
-use crate::offline::{Renderer, Span, Step};
+use crate::offline::{Renderer, Step};
+use crate::options::Span;
 use crate::talk::say;
 
 pub enum Programme {
@@ -84,6 +86,12 @@ impl Multiplex {
         multiplex.loudness = meter.with_context(|| format!("{name}: no audio"))?.finish();
         if let Some(rxmix::Selection { program, main, .. }) = renderer.controls().selection() {
             say!("{name}: describing programme {program}, {layout} on PID {main}.");
+            let programs = renderer.controls().programs();
+            let streams =
+                programs.iter().filter(|it| it.number == program).flat_map(|it| &it.streams);
+            for old in streams.filter(|it| it.receiver_mix && it.service == VisuallyImpaired) {
+                say!("PID {} is a description too. It is kept, and may be played first.", old.pid);
+            }
         }
         Ok(multiplex)
     }
@@ -101,7 +109,8 @@ fn is_transport_stream(path: &Path) -> Result<bool> {
     let mut input = Input::open(path)?;
     input.advance()?;
     let start = input.chunk();
-    let is_named = [&b"RIFF"[..], b"RF64", b"fLaC", b"ID3"].iter().any(|it| start.starts_with(it));
+    let is_named =
+        [&b"RIFF"[..], b"RF64", b"BW64", b"fLaC", b"ID3"].iter().any(|it| start.starts_with(it));
     if is_named || start.get(4..8) == Some(b"ftyp") {
         return Ok(false);
     }

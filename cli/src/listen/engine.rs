@@ -10,8 +10,8 @@ use rxmix::{Choice, Config, Decibels, Lkfs};
 use super::definition::{Compression, Condition, Excerpt, Layout};
 use crate::commentary;
 use crate::input::Input;
-use crate::offline::{Renderer, Span, Step};
-use crate::options::values;
+use crate::offline::{Renderer, Step};
+use crate::options::{Span, values};
 use crate::talk::{clock_time, say};
 use crate::wav::{SampleEncoder, SampleFormat, WavFormat};
 

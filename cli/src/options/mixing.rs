@@ -13,11 +13,11 @@ pub struct Mixing {
     #[arg(value_parser = values::narration_level)]
     assoc_gain: Decibels,
 
-    /// The output's speakers; source takes the main service's
+    /// The output's speakers; source takes the main service's, or in play the device's
     #[arg(long, value_enum, default_value_t)]
     layout: LayoutName,
 
-    /// The output's sample rate [default: 48000]
+    /// The output's sample rate [default: 48000, or in play the device's]
     #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(8_000..=384_000))]
     pub rate: Option<u32>,
 

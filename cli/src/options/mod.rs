@@ -2,7 +2,9 @@
 
 mod choosing;
 mod mixing;
+mod span;
 pub mod values;
 
 pub use choosing::Choosing;
 pub use mixing::Mixing;
+pub use span::{Span, frames};

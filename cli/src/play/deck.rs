@@ -11,6 +11,7 @@ use rxmix::{Config, Controls, Feeder};
 use super::playout::{Desk, Playout};
 use super::{Kind, Options};
 use crate::device::{Device, Stream};
+use crate::options::frames;
 
 /// How far ahead to decode, beyond the reserve for live input. A change of service is heard after
 /// this long, so only the network, which cannot be asked to wait, gets more.
@@ -47,7 +48,7 @@ impl Deck {
         // It is `top_up` that ends the wait for late narration, at the last moment.
         config.max_wait = config.max_wait.max(reserve + Duration::from_secs(1));
         let (feeder, mixer, controls) = rxmix::open(config)?;
-        let most_frames = options.span.duration.map_or(u64::MAX, |it| frames(it, plan.rate));
+        let most_frames = options.span.most_frames(plan.rate);
         let desk = Arc::<Desk>::default();
         let playout = Some(Playout::new(mixer, plan.rate, most_frames, Arc::clone(&desk)));
         Ok(Self { device, config, feeder, controls, desk, reserve, playout, stream: None })
@@ -121,8 +122,4 @@ impl Deck {
     fn length(&self, frames: u64) -> Duration {
         Duration::from_secs(frames) / self.config.rate
     }
-}
-
-fn frames(length: Duration, rate: u32) -> u64 {
-    (length.as_secs_f64() * f64::from(rate)).round() as u64
 }

@@ -25,8 +25,7 @@ use crate::device::Request;
 use crate::failure::Usage;
 use crate::input::Input;
 use crate::net::{self, Address};
-use crate::offline::Span;
-use crate::options::{Choosing, Mixing, values};
+use crate::options::{Choosing, Mixing, Span};
 use crate::talk::{clock_time, say};
 use crate::{describe, interrupt};
 
@@ -44,13 +43,8 @@ pub struct Args {
     #[arg(long, value_name = "NAME")]
     device: Option<String>,
 
-    /// Begin this far in: seconds, or hh:mm:ss.mmm
-    #[arg(long, value_name = "TIME", value_parser = values::time)]
-    start: Option<Duration>,
-
-    /// Stop after this long
-    #[arg(long, value_name = "TIME", value_parser = values::time)]
-    duration: Option<Duration>,
+    #[command(flatten)]
+    span: Span,
 
     /// The live audio to keep in hand, such as 300ms or 2s [default: 750ms]
     #[arg(long, value_name = "TIME", value_parser = latency)]
@@ -87,12 +81,9 @@ struct Options {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    if args.duration.is_some_and(|duration| duration < Duration::from_millis(1)) {
-        bail!(Usage("--duration must be a millisecond or more".into()));
-    }
     let latency = args.latency.unwrap_or(DEFAULT_LATENCY);
     let (kind, input) = match Address::parse(&args.input.to_string_lossy())? {
-        Some(_) if args.start.is_some() => {
+        Some(_) if !args.span.start.is_zero() => {
             bail!(Usage("--start needs a recording; a live stream starts now".into()))
         }
         Some(address) => (Kind::Network, net::listen(&address, latency / 3)?),
@@ -104,7 +95,7 @@ pub fn run(args: &Args) -> Result<()> {
     let config = args.mixing.config(&args.choosing);
     let device =
         Request { name: args.device.clone(), rate: args.mixing.rate, layout: config.layout };
-    let span = Span { start: args.start.unwrap_or_default(), duration: args.duration };
+    let span = args.span;
     let is_stdin_taken = [Path::new("-"), Path::new("/dev/stdin")].contains(&args.input.as_path());
     play(input, Options { kind, config, device, span, latency }, args.plain, is_stdin_taken)
 }

@@ -17,8 +17,8 @@ use crate::commentary::{self, Commentary};
 use crate::failure::Usage;
 use crate::input::Input;
 use crate::interrupt::{self, Interrupted};
-use crate::offline::{Renderer, Span, Step};
-use crate::options::{Choosing, Mixing, values};
+use crate::offline::{Renderer, Step};
+use crate::options::{Choosing, Mixing, Span};
 use crate::output::Destination;
 use crate::talk::{clock_time, say};
 use crate::wav::SampleFormat;
@@ -45,13 +45,8 @@ pub struct Args {
     #[arg(long, value_enum, default_value_t)]
     format: SampleFormat,
 
-    /// Begin this far in: seconds, or hh:mm:ss.mmm
-    #[arg(long, value_name = "TIME", value_parser = values::time)]
-    start: Option<Duration>,
-
-    /// Stop after this long
-    #[arg(long, value_name = "TIME", value_parser = values::time)]
-    duration: Option<Duration>,
+    #[command(flatten)]
+    span: Span,
 
     /// Overwrite OUT if it exists
     #[arg(long)]
@@ -114,14 +109,11 @@ trait Sink {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    if args.duration.is_some_and(|duration| duration < Duration::from_millis(1)) {
-        bail!(Usage("--duration must be a millisecond or more".into()));
-    }
     let coding = args.coding()?;
     let input = Input::open(&args.input)?;
     let destination = Destination::new(&args.output, &[&args.input], args.force)?;
     let config = args.mixing.config(&args.choosing);
-    let span = Span { start: args.start.unwrap_or_default(), duration: args.duration };
+    let span = args.span;
     let sink: Box<dyn Sink> = match coding {
         Some(coding) => Box::new(TsSink::new(&destination, coding, span)),
         None => Box::new(WavSink::new(&destination, config.rate, args.format)),

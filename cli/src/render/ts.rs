@@ -4,11 +4,12 @@ use std::io::Write;
 
 use anyhow::Result;
 use rxmix::Controls;
-use rxmix::mux::{Coding, Remux};
+use rxmix::mux::{Coding, RATE, Remux};
 
 use super::Sink;
 use crate::interrupt;
-use crate::offline::{Span, Step};
+use crate::offline::Step;
+use crate::options::Span;
 use crate::output::{Destination, Output};
 use crate::talk::say;
 
@@ -21,13 +22,14 @@ pub(super) struct TsSink<'a> {
     remux: Option<Remux>,
     packets: Vec<u8>,
     output: Option<Output>,
+    frames: usize,
     has_failed: bool,
 }
 
 impl<'a> TsSink<'a> {
     pub fn new(destination: &'a Destination, coding: Coding, span: Span) -> Self {
-        let (remux, packets, output, has_failed) = Default::default();
-        Self { destination, coding, span, remux, packets, output, has_failed }
+        let (remux, packets, output, frames, has_failed) = Default::default();
+        Self { destination, coding, span, remux, packets, output, frames, has_failed }
     }
 
     fn take(&mut self, step: &Step, controls: &Controls) -> Result<()> {
@@ -41,6 +43,7 @@ impl<'a> TsSink<'a> {
         match step {
             Step::Fed(bytes) => remux.feed(bytes, &mut self.packets)?,
             Step::Audio(block) => {
+                self.frames += block.mixed.frames;
                 remux.write(block.samples, block.layout, &block.mixed, &mut self.packets)?;
                 if self.output.is_none() {
                     self.output = Some(self.destination.create()?);
@@ -63,7 +66,8 @@ impl<'a> TsSink<'a> {
     }
 
     fn send_the_rest(&mut self) -> Result<()> {
-        let is_cut_short = self.span.duration.is_some() || interrupt::check().is_err();
+        let is_cut_short =
+            self.frames as u64 == self.span.most_frames(RATE) || interrupt::check().is_err();
         match self.remux.take().filter(|_| !self.has_failed) {
             Some(remux) if is_cut_short => remux.cut(&mut self.packets)?,
             Some(remux) => remux.finish(&mut self.packets)?,

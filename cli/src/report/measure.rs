@@ -10,7 +10,8 @@ use super::true_peak::TruePeak;
 use crate::commentary::Commentary;
 use crate::input::Input;
 use crate::loudness::{Loudness, Meter, RATE, STEP_FRAMES};
-use crate::offline::{Block, Renderer, Span, Step};
+use crate::offline::{Block, Renderer, Step};
+use crate::options::Span;
 
 /// A day. The measurements of a longer input would fill memory and say nothing in one plot.
 const MAX_STEPS: usize = 864_000;

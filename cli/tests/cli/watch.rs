@@ -104,9 +104,10 @@ fn a_clock_on_the_replaced_audio_is_kept_at_any_packet_size() {
 }
 
 #[test]
-fn mono_fills_a_pair_and_five_channels_are_seated_in_5_1() {
+fn mono_fills_a_pair_and_four_or_five_channels_are_seated_in_5_1() {
     for (hertz, seats) in [
         (&[400.0][..], &[Some(0), Some(0)][..]),
+        (&[300.0, 500.0, 700.0, 900.0], &[Some(0), Some(1), Some(2), None, Some(3), Some(3)]),
         (
             &[300.0, 500.0, 700.0, 900.0, 1100.0],
             &[Some(0), Some(1), Some(2), None, Some(3), Some(4)],
@@ -188,6 +189,32 @@ fn a_span_starts_on_a_key_frame_and_ends_with_the_sound() {
 }
 
 #[test]
+fn a_span_near_a_join_has_the_pictures_of_its_own_time() {
+    let key_frames = "-g 5 -flags +cgop -sc_threshold 1000000000";
+    let first = film("25", key_frames).read("in.ts");
+    let second = film("25", &format!("{key_frames} -output_ts_offset 3")).read("in.ts");
+    let folder = Folder::with_input(&[first, second].concat());
+    for (options, seconds) in [
+        ("5 --duration 3", 3.0),
+        ("3 --duration 3", 3.0),
+        ("7 --duration 1", 1.0),
+        ("10 --duration 9", 2.0),
+    ] {
+        let after = render_losslessly(&folder, &format!("--start {options}"));
+        let starts = reading::packets(&after, VIDEO).into_iter().filter(|it| it[1] & 0x40 != 0);
+        let shown = starts.count() as f64 / 25.0;
+        assert!((-0.1..0.4).contains(&(shown - seconds)), "{options}: {shown} s");
+    }
+}
+
+#[test]
+fn a_duration_beyond_the_end_of_the_sound_cuts_no_picture() {
+    let folder = film("25", "-af atrim=end=2");
+    let after = render_losslessly(&folder, "--duration 60");
+    assert!(reading::packets(&folder.read("in.ts"), VIDEO) == reading::packets(&after, VIDEO));
+}
+
+#[test]
 fn real_captures_keep_their_video_and_subtitles() {
     let names = ["cz_latm", "uk_mp2_main", "wrongtype_04_carries_adts", "muxjs_middle_pat_pmt"];
     for name in [&names[..], &["au_mp2_main_latm_ad_broadcastmix"]].concat() {
@@ -216,7 +243,8 @@ fn a_closed_pipe_and_ctrl_c_end_cleanly() {
     let mut command = folder.command("render - -o - --container ts");
     let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
     let (mut stdin, mut stdout) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
-    let mut written = vec![0; 188];
+    // Over half a second of 302M and its pictures.
+    let mut written = vec![0; 188 * 1500];
     std::thread::scope(|scope| {
         // The input stays open, so only the signal can end it.
         scope.spawn(|| stdin.write_all(&folder.read("in.ts").repeat(3)).ok());

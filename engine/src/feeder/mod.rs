@@ -217,7 +217,9 @@ impl Feeder {
     fn decode(&mut self) {
         self.schedule.advance();
         self.lanes.run();
-        self.board.lock().faults += self.schedule.take_faults();
+        let mut board = self.board.lock();
+        board.faults += self.schedule.take_faults();
+        board.received = self.schedule.received();
     }
 
     /// Runs `action` on the multiplex, if there is one, and schedules what it brings.

@@ -8,6 +8,7 @@ use crate::faults::Faults;
 use crate::format::Format;
 use crate::settings::Settings;
 use crate::signalling::{Program, Selection};
+use crate::time::Flicks;
 
 /// When nobody reads events, the oldest go.
 const MAX_EVENTS: usize = 256;
@@ -20,6 +21,8 @@ pub(crate) struct Board {
     /// By role.
     pub formats: [Option<Format>; 2],
     pub faults: Faults,
+    /// Where the main audio that has been fed ends, from output frame 0.
+    pub received: Flicks,
     pub events: VecDeque<Event>,
 }
 

@@ -4,6 +4,7 @@ use super::packets::{self, AudioPes};
 use super::pictures::Pictures;
 use super::{RATE, millis, ticks};
 use crate::layout::Layout;
+use crate::layout::Speaker::{CentreSurround, LeftSurround, RightSurround};
 use crate::mix::Quantiser;
 use crate::time::{Flicks, Pts};
 
@@ -125,12 +126,15 @@ impl S302mStream {
 /// so whatever fits those is seated in them, and the rest keeps its order.
 fn sources(layout: Layout) -> Vec<Option<usize>> {
     let count = layout.channels();
-    let fits_5_1 = layout.speakers().all(|speaker| Layout::SURROUND_5_1.contains(speaker));
+    // A lone surround goes to both sides, as mono does.
+    let has_one_surround = layout.contains(CentreSurround) && !layout.contains(LeftSurround);
+    let seated = Vec::from_iter(Layout::SURROUND_5_1.speakers().map(|speaker| match speaker {
+        LeftSurround | RightSurround if has_one_surround => layout.channel_of(CentreSurround),
+        _ => layout.channel_of(speaker),
+    }));
     match count {
         1 => vec![Some(0); 2],
-        3.. if fits_5_1 => {
-            Layout::SURROUND_5_1.speakers().map(|it| layout.channel_of(it)).collect()
-        }
+        3.. if (0..count).all(|channel| seated.contains(&Some(channel))) => seated,
         _ => (0..count.next_multiple_of(2)).map(|it| (it < count).then_some(it)).collect(),
     }
 }

@@ -72,6 +72,8 @@ pub(super) struct Backlog {
     closed: VecDeque<Interval>,
     open: Interval,
     items: usize,
+    /// The last interval to leave ended in a jump.
+    follows_jump: bool,
 }
 
 impl Backlog {
@@ -101,15 +103,30 @@ impl Backlog {
     }
 
     pub fn pop(&mut self) -> Option<Interval> {
-        self.closed.pop_front().inspect(|interval| self.items -= interval.items.len())
+        let interval = self.closed.pop_front()?;
+        self.items -= interval.items.len();
+        self.follows_jump = interval.jump().is_some();
+        Some(interval)
     }
 
-    /// How many intervals are not needed to show the picture from `time` on.
-    pub fn needless_before(&self, time: Pts) -> usize {
+    /// Whether the clock jumps at the end of the first interval, and stays there.
+    pub fn starts_with_splice(&self) -> bool {
+        let jumps = |index| self.closed.get(index).is_some_and(|it: &Interval| it.jump().is_some());
+        // One damaged PCR makes a jump and a jump back.
+        jumps(0) && !jumps(1) && !self.follows_jump
+    }
+
+    /// How many intervals are not needed to show the picture from `time` on. Joined recordings may
+    /// each have that time, so it is the one about `ticks` before the end.
+    pub fn needless_before(&self, time: Pts, ticks: i64) -> usize {
         let age = |it: &Interval| it.start.map(|start| time.ticks_since(start));
-        let is_just_before =
-            |it: &Interval| age(it).is_some_and(|it| (0..LONGEST_STEP).contains(&it));
-        let Some(now) = self.closed.iter().rposition(is_just_before) else { return 0 };
+        let mut to_end = 0;
+        let just_before = self.closed.iter().enumerate().rev().filter_map(|(index, it)| {
+            to_end += it.span().map_or(0, |(start, end)| end.ticks_since(start));
+            let age = age(it).filter(|age| (0..LONGEST_STEP).contains(age))?;
+            Some((index, (to_end - age - ticks).abs()))
+        });
+        let Some((now, _)) = just_before.min_by_key(|&(_, error)| error) else { return 0 };
         let earlier = self.closed.range(..now).rev();
         let run = earlier.take_while(|it| it.jump().is_none() && age(it) < Some(LONGEST_STEP));
         let back = std::iter::once(&self.closed[now])

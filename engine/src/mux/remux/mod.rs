@@ -123,6 +123,8 @@ impl Remux {
             self.open(layout)?;
             self.run = Some((pts, 0));
             self.sort(out)?;
+            let fed = self.controls.received().to_ticks();
+            self.weaver.trim(pts, fed, &mut self.sieve.backlog);
             self.start_run(pts);
         }
         let (frame, later_pts) = mixed.splice.unwrap_or((mixed.frames, pts));
@@ -215,7 +217,7 @@ impl Remux {
     fn start_run(&mut self, origin: Pts) {
         self.run = Some((origin, 0));
         self.sieve.pictures.advance(origin);
-        self.weaver.start_run(origin, &mut self.sieve.backlog);
+        self.weaver.start_run(origin);
         match &mut self.audio {
             Audio::Aac(stream) => stream.start(origin),
             Audio::S302m(stream) => stream.start(origin),

@@ -40,6 +40,8 @@ pub(super) struct Weaver {
     begun: Option<BTreeSet<Pid>>,
     /// Before a cut: its time, and the PIDs that have reached it.
     ending: Option<(Pts, BTreeSet<Pid>)>,
+    /// Packets that were added where there was no null packet to give way.
+    nulls_owed: usize,
     counters: Counters,
 }
 
@@ -54,15 +56,20 @@ impl Weaver {
             tables_sent,
             begun,
             ending,
+            nulls_owed: 0,
             counters,
         }
     }
 
-    pub fn start_run(&mut self, origin: Pts, backlog: &mut Backlog) {
+    /// The output begins at `origin`, which is about `ticks` before the backlog's end.
+    pub fn trim(&mut self, origin: Pts, ticks: i64, backlog: &mut Backlog) {
         if std::mem::take(&mut self.trims_start) {
             self.begun = Some(BTreeSet::new());
-            (0..backlog.needless_before(origin)).for_each(|_| self.discard(backlog));
+            (0..backlog.needless_before(origin, ticks)).for_each(|_| self.discard(backlog));
         }
+    }
+
+    pub fn start_run(&mut self, origin: Pts) {
         self.runs.push_back(Run { origin, packets: VecDeque::new(), latest: origin.offset(-HOLD) });
     }
 
@@ -98,14 +105,19 @@ impl Weaver {
     /// Writes everything, or all that is shown before `end`.
     pub fn finish(&mut self, backlog: &mut Backlog, end: Option<Pts>, out: &mut Vec<u8>) {
         backlog.close(None);
-        while let Some(start) = backlog.intervals().next().map(|interval| interval.start) {
-            if let Some((end, start)) = end.zip(start).filter(|_| self.runs.len() == 1) {
+        while let Some(interval) = backlog.intervals().next() {
+            let mut is_last = false;
+            if let Some((end, start)) = end.zip(interval.start).filter(|_| self.runs.len() == 1) {
                 if start.ticks_since(end) > 0 && self.runs[0].packets.is_empty() {
                     break;
                 }
                 self.ending.get_or_insert_with(|| (end, BTreeSet::new()));
+                is_last = backlog.starts_with_splice();
             }
             self.weave_next(backlog, out);
+            if is_last {
+                break;
+            }
         }
         self.flush_audio(out);
     }
@@ -147,11 +159,11 @@ impl Weaver {
     fn weave(&mut self, interval: Interval, audio: Vec<(Pts, Bytes)>, out: &mut Vec<u8>) {
         let span = interval.span();
         let mut items = interval.items;
-        let mut nulls_to_drop = if self.repeats_tables { 0 } else { audio.len() };
+        self.nulls_owed += if self.repeats_tables { 0 } else { audio.len() };
         items.retain(|item| {
             let is_null = matches!(item, Item::Kept(bytes) if Packet(bytes).pid() == Pid::NULL);
-            let is_dropped = is_null && nulls_to_drop > 0;
-            nulls_to_drop -= usize::from(is_dropped);
+            let is_dropped = is_null && self.nulls_owed > 0;
+            self.nulls_owed -= usize::from(is_dropped);
             !is_dropped
         });
         let age = interval.start.zip(self.tables_sent).map(|(now, then)| now.ticks_since(then));
