@@ -12,16 +12,28 @@ const MAX_BOXES: usize = 1024;
 pub fn wav_mask(path: &Path) -> Option<u64> {
     const EXTENSIBLE: [u8; 2] = [0xFE, 0xFF];
     let file = &mut File::open(path).ok()?;
+    let format = wav_chunk(file, b"fmt ")?;
+    let has_mask = read(file, format)? == EXTENSIBLE;
+    Some(if has_mask { u32::from_le_bytes(read(file, format + 20)?).into() } else { 0 })
+}
+
+/// Where the samples of an RF64 or BW64 file end (EBU Tech 3306). Other chunks may follow them.
+pub fn rf64_end(path: &Path) -> Option<u64> {
+    let file = &mut File::open(path).ok()?;
+    read(file, 0).filter(|form| [b"RF64", b"BW64"].contains(&form))?;
+    let sizes = wav_chunk(file, b"ds64")?;
+    // One that was written to a pipe says 0.
+    let size = Some(u64::from_le_bytes(read(file, sizes + 8)?)).filter(|&size| size > 0);
+    Some(wav_chunk(file, b"data")?.saturating_add(size.unwrap_or(u64::MAX)))
+}
+
+/// Where the contents of the chunk `name` start.
+fn wav_chunk(file: &mut File, name: &[u8; 4]) -> Option<u64> {
     read::<4>(file, 8).filter(|form| form == b"WAVE")?;
     let mut at = 12;
     for _ in 0..MAX_BOXES {
-        if &read(file, at)? == b"fmt " {
-            let has_mask = read(file, at + 8)? == EXTENSIBLE;
-            return Some(if has_mask {
-                u32::from_le_bytes(read(file, at + 28)?).into()
-            } else {
-                0
-            });
+        if &read(file, at)? == name {
+            return Some(at + 8);
         }
         at += 8 + u64::from(u32::from_le_bytes(read(file, at + 4)?)).next_multiple_of(2);
     }

@@ -3,6 +3,7 @@
 mod automatic;
 mod cues;
 mod headers;
+mod packets;
 mod programme;
 mod recording;
 mod resample;
@@ -96,11 +97,11 @@ struct Stream {
     #[arg(long, value_name = "TEXT")]
     name: Option<String>,
 
-    /// The programme's kbit/s [default: 96 for each channel]
+    /// The programme's kbit/s, 24 to 160 for each channel [default: 96 for each]
     #[arg(long, value_name = "KBPS", value_parser = clap::value_parser!(u32).range(24..=1120))]
     main_bitrate: Option<u32>,
 
-    /// The narration's kbit/s [default: 96 for each channel]
+    /// The narration's kbit/s, 24 to 160 for each channel [default: 96 for each]
     #[arg(long, value_name = "KBPS", value_parser = clap::value_parser!(u32).range(24..=800))]
     narration_bitrate: Option<u32>,
 
@@ -165,7 +166,8 @@ pub fn run(args: &Args) -> Result<()> {
     let narration = Service::measure(&args.narration, is_mono, bitrate)?;
     let programme = Programme::measure(&args.main, options.choice(), options.main_bitrate)?;
     if narration.loudness.integrated().is_none() {
-        bail!("{} is silent; name the recording of the narration", args.narration.display());
+        let name = args.narration.display();
+        bail!("{name} is silent, or its channels cancel in mono; name the narration's recording");
     }
     let mut cues = given.unwrap_or_else(|| {
         let (programme, narration) = (programme.as_received(), narration.as_received());
@@ -235,7 +237,7 @@ fn restrict(cues: &mut [Cue], main: Layout, narration: Layout, length: Duration)
     }
     cues.iter_mut().for_each(|cue| cue.pan_degrees = cue.pan_degrees.clamp(-widest, widest));
     if let Some(late) = cues.iter().find(|cue| cue.start >= length) {
-        say!("Row {}, column start: the programme has ended by then.", late.row);
+        say!("The cues from {} on come after the programme has ended.", clock_time(late.start));
     }
 }
 

@@ -1,49 +1,19 @@
 //! Reads an audio file as floats at the stream's rate.
 
 use std::fs::File;
-use std::io::ErrorKind;
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use rxmix::mux::RATE;
 use rxmix::{Layout, Speaker};
-use symphonia::core::audio::Channels;
-use symphonia::core::codecs::audio::well_known::CODEC_ID_AAC;
-use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
-use symphonia::core::errors::Error;
-use symphonia::core::formats::probe::Hint;
-use symphonia::core::formats::{FormatReader, TrackType};
-use symphonia::core::io::MediaSourceStream;
 
 use super::headers;
+use super::packets::{CONVERT, Packets, Shape};
 use super::resample::Resampler;
 use crate::interrupt;
 
-const CONVERT: &str = "try converting it: ffmpeg -i INPUT OUTPUT.wav";
 /// 18 dB over full scale. A float file can hold anything.
 const LOUDEST: f32 = 8.0;
-
-enum Decoder {
-    Symphonia(Box<dyn AudioDecoder>),
-    /// Symphonia refuses surround AAC, and gives only the core of HE-AAC.
-    Aac(Box<rusty_aac::AacDecoder>),
-}
-
-/// A file's packets, decoded.
-struct Packets {
-    reader: Box<dyn FormatReader>,
-    track: u32,
-    decoder: Decoder,
-    samples: Vec<f32>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-struct Shape {
-    rate: u32,
-    channels: usize,
-    /// As in WAV; 0 if unstated.
-    mask: u64,
-}
 
 pub struct Recording {
     pub layout: Layout,
@@ -67,11 +37,10 @@ impl Recording {
     }
 
     fn start(file: File, path: &Path, as_mono: bool) -> Result<Self> {
-        let (mut packets, units_a_second) = Packets::open(file)?;
+        let mut packets = Packets::open(file, path)?;
         let shape = packets.next()?.context("there is no audio in it")?;
         ensure!((1000..=768_000).contains(&shape.rate), "its sample rate is wrong; {CONVERT}");
-        let speakers = speakers(shape.channels, headers::wav_mask(path).unwrap_or(shape.mask))
-            .unwrap_or_default();
+        let speakers = speakers(shape.channels, shape.mask).unwrap_or_default();
         let source = Layout::from_speakers(&speakers).with_context(|| {
             format!("its {} channels are for speakers that AAC does not have", shape.channels)
         })?;
@@ -81,7 +50,8 @@ impl Recording {
             Vec::from_iter((0..speakers.len()).filter(|&at| is_used(speakers[at])))
         };
         let is_rearranged = !layout.speakers().eq(speakers.iter().copied());
-        let delay = headers::mp4_delay(path).unwrap_or(0).saturating_mul(shape.rate.into());
+        let delay = headers::mp4_delay(path).unwrap_or(0).saturating_mul(shape.rate.into())
+            / packets.units_a_second;
         let resampler = (shape.rate != RATE).then(|| Resampler::new(shape.rate, layout.channels()));
         let mut recording = Self {
             layout,
@@ -89,7 +59,7 @@ impl Recording {
             packets,
             shape,
             sources: is_rearranged.then(|| layout.speakers().map(channels_for).collect()),
-            delay_left: ((delay / units_a_second) as usize).saturating_mul(shape.channels),
+            delay_left: (delay as usize).saturating_mul(shape.channels),
             resampler: resampler.transpose()?,
             ready: Vec::new(),
             has_ended: false,
@@ -139,65 +109,6 @@ impl Recording {
             None => self.ready.extend_from_slice(samples),
         }
         Ok(())
-    }
-}
-
-impl Packets {
-    /// Also gives how many units of the track's time make a second.
-    fn open(file: File) -> Result<(Self, u64)> {
-        let stream = MediaSourceStream::new(Box::new(file), Default::default());
-        let reader = symphonia::default::get_probe()
-            .probe(&Hint::new(), stream, Default::default(), Default::default())
-            .map_err(|_| {
-                anyhow!("this is not WAV, FLAC, MP3 or M4A that can be read; {CONVERT}")
-            })?;
-        let track = reader.first_track(TrackType::Audio).context("there is no audio in it")?;
-        let not_decoded = || anyhow!("its codec is not decoded; {CONVERT}");
-        let codec =
-            track.codec_params.as_ref().and_then(|it| it.audio()).ok_or_else(not_decoded)?;
-        let decoder = match codec.extra_data.as_ref().filter(|_| codec.codec == CODEC_ID_AAC) {
-            Some(config) => rusty_aac::AacDecoder::with_config_bytes(config)
-                .map(|decoder| Decoder::Aac(Box::new(decoder)))
-                .ok(),
-            None => symphonia::default::get_codecs()
-                .make_audio_decoder(codec, &AudioDecoderOptions::default())
-                .map(Decoder::Symphonia)
-                .ok(),
-        };
-        let units = track.time_base.map_or(RATE, |base| base.denom.get()).into();
-        let (track, decoder) = (track.id, decoder.ok_or_else(not_decoded)?);
-        Ok((Self { reader, track, decoder, samples: Vec::new() }, units))
-    }
-
-    /// Decodes into `samples`. Damage is an error, because what is skipped would shift the rest.
-    fn next(&mut self) -> Result<Option<Shape>> {
-        let damaged = |cause: &dyn std::fmt::Display| anyhow!("it is damaged ({cause}); {CONVERT}");
-        let packet = loop {
-            match self.reader.next_packet() {
-                Ok(Some(packet)) if packet.track_id == self.track => break packet,
-                Ok(Some(_)) => {}
-                Ok(None) => return Ok(None),
-                // A WAV that was written to a pipe does not know its length.
-                Err(Error::IoError(it)) if it.kind() == ErrorKind::UnexpectedEof => {
-                    return Ok(None);
-                }
-                Err(error) => return Err(damaged(&error)),
-            }
-        };
-        Ok(Some(match &mut self.decoder {
-            Decoder::Symphonia(decoder) => {
-                let audio = decoder.decode(&packet).map_err(|error| damaged(&error))?;
-                audio.copy_to_vec_interleaved(&mut self.samples);
-                let (rate, channels) = (audio.spec().rate(), audio.spec().channels());
-                let mask = if let Channels::Positioned(it) = channels { it.bits() } else { 0 };
-                Shape { rate, channels: channels.count(), mask }
-            }
-            Decoder::Aac(decoder) => {
-                let audio = decoder.decode(&packet.data, None).map_err(|error| damaged(&error))?;
-                self.samples = audio.samples;
-                Shape { rate: audio.sample_rate, channels: audio.channels.into(), mask: 0 }
-            }
-        }))
     }
 }
 

@@ -49,8 +49,13 @@ impl Service {
         let level = measured.unwrap_or(target());
         let wanted = if level < Track::QUIETEST.0 { RAISED_TO.0 } else { level.min(0.0) };
         let gain = (wanted - level).min((-Decibels::from_factor(loudness.peak).0).max(0.0));
+        let shortfall = Track::QUIETEST.0 - (level + gain);
         match measured {
             None => say!("{name}: {layout}, silent."),
+            Some(_) if shortfall > 0.25 => say!(
+                "{name}: {layout}, {level:.1} LKFS. Its peaks let it be raised by only {gain:.1} \
+                 dB, so it will play {shortfall:.1} LU too low; limit them, and author it again."
+            ),
             Some(_) if gain == 0.0 => say!("{name}: {layout}, {level:.1} LKFS."),
             Some(_) => say!(
                 "{name}: {layout}, {level:.1} LKFS, changed by {gain:+.1} dB so that the stream \

@@ -62,7 +62,12 @@ fn parse(bytes: &[u8]) -> Result<Vec<Cue>> {
     let places = places(&header)?;
     let mut cues = Vec::new();
     for row in rows.filter(|row| row.1.iter().any(|it| !it.is_empty()) && row.1 != header.1) {
-        if !row.1[0].starts_with("# ") {
+        let (number, start) = (row.0, places[0].and_then(|at| row.1.get(at)));
+        if let Some(at) = row.1.iter().position(|cell| holds_rows(cell)) {
+            bail!("row {number}, column {}: a quotation mark is not closed; close it", at + 1);
+        }
+        let is_comment = row.1[0].starts_with("# ") && start.is_none_or(|it| time(it).is_err());
+        if !is_comment {
             cues.push(cue(&row, &header.1, &places)?);
         }
     }
@@ -72,6 +77,12 @@ fn parse(bytes: &[u8]) -> Result<Vec<Cue>> {
         bail!("row {row}, column start: the cue in row {other} has not ended; cues cannot overlap");
     }
     Ok(cues)
+}
+
+/// Whether an open quotation has taken later cues into `cell`.
+fn holds_rows(cell: &str) -> bool {
+    let times = |line: &str| line.split(SEPARATORS.map(char::from)).flat_map(time).count();
+    cell.lines().skip(1).any(|line| times(line) >= 2)
 }
 
 /// UTF-32 and UTF-16 show in the zero bytes of their Latin letters and digits, with or without a

@@ -3,6 +3,7 @@
 use std::process::Command;
 
 use rxmix_testkit::audio::{Audio, assert_db};
+use rxmix_testkit::descriptors::supplementary;
 use rxmix_testkit::es::Frames;
 use rxmix_testkit::ffmpeg;
 use rxmix_testkit::ts::{self, MAIN, NARRATION, PMT, Track};
@@ -117,6 +118,85 @@ fn every_kind_of_file_at_any_rate_comes_out_in_time() {
             .exits(0);
         let snr = track(&folder, NARRATION).span(0.1..2.4).snr_db(&expected);
         assert!(snr > 30.0, "{kind} at {rate} Hz: {snr} dB");
+    }
+}
+
+#[test]
+fn a_file_is_read_to_its_end_whatever_length_it_states() {
+    let folder = with_tones(0.5);
+    // The bit rate falls, so a length guessed from the first frames is too short.
+    let source = "-f lavfi -i anoisesrc=d=1:a=0.3:seed=1:r=48000,apad=whole_dur=6";
+    run_ffmpeg(&folder, &format!("{source} -q:a 2 -write_xing 0 bare.mp3"));
+    run_ffmpeg(&folder, &format!("{source} -id3v2_version 0 whole.mp3"));
+    run_ffmpeg(&folder, &format!("{source} -rf64 always long.wav"));
+    folder.write("joined.mp3", folder.read("whole.mp3").repeat(2));
+    folder.write(
+        "long.wav",
+        [&folder.read("long.wav")[..], b"axml\0\0\x01\0", &[b'x'; 65_536]].concat(),
+    );
+    for (name, seconds) in
+        [("bare.mp3", 6.0), ("whole.mp3", 6.0), ("joined.mp3", 12.0), ("long.wav", 6.0)]
+    {
+        folder
+            .run(&format!("author --main main.wav --narration {name} -o out.ts --force"))
+            .exits(0);
+        let length = track(&folder, NARRATION).seconds();
+        // An encoder's delay and padding stay where no header takes them out.
+        assert!((0.0..0.08).contains(&(length - seconds)), "{name}: {length} s");
+    }
+}
+
+#[test]
+fn speakers_that_flac_and_m4a_name_are_kept() {
+    let folder = with_tones(0.5);
+    let tones = Audio::tones(&[300.0, 500.0, 700.0, 100.0], 1.0);
+    // How many channels the receiver has, and which take the file's third and fourth.
+    for (layout, kind, channels, places) in
+        [("3.1", "flac", 6, [2, 3]), ("4.0", "flac", 4, [2, 3]), ("quad", "m4a", 5, [3, 4])]
+    {
+        let options = format!("-af channelmap=channel_layout={layout} -f wav");
+        folder.write("in.wav", ffmpeg::encode(&tones, &options));
+        // FFmpeg grumbles at these layouts in FLAC, and then names them in a comment.
+        run_ffmpeg(&folder, &format!("-v fatal -i in.wav main.{kind}"));
+        folder
+            .run(&format!("{} --margin -20", AUTHOR.replace("main.wav", &format!("main.{kind}"))))
+            .exits(0);
+        let mix = render(&folder, "--target-level off").span(0.2..0.9);
+        assert_eq!(mix.channels, channels);
+        assert_db(mix.tone_db(places[0], 700.0), 0.0, 0.5, layout);
+        assert_db(mix.tone_db(places[1], 100.0), 0.0, 0.5, layout);
+    }
+}
+
+#[test]
+fn a_damaged_flac_is_refused_and_a_false_loudness_is_owned_up_to() {
+    let folder = with_tones(3.0);
+    run_ffmpeg(&folder, "-i voice.wav voice.flac");
+    let mut flac = folder.read("voice.flac");
+    let middle = flac.len() / 2;
+    flac[middle] ^= 0x55;
+    folder.write("voice.flac", flac);
+    folder.run("author --main main.wav --narration voice.flac -o out.ts").exits(1).says("damaged");
+
+    let click = |frame, _| if frame == 9999 { 0.9 } else { 0.005 * (frame as f32 * 0.13).sin() };
+    folder.write("voice.wav", wav(&Audio::from_fn(1, 144_000, click)));
+    folder.run(AUTHOR).exits(0).says("too low");
+}
+
+#[test]
+fn adding_to_a_dvb_programme_breaks_no_rule() {
+    let (folder, tones) = (with_tones(3.0), Audio::tones(&[400.0, 600.0], 3.0));
+    for frames in [Frames::mp2(&tones), Frames::loas(&tones)] {
+        let main = Track::new(MAIN, &frames, 2).described(supplementary(1, 0));
+        folder.write("in.ts", ts::mux([main]));
+        folder.run("author --main in.ts --narration voice.wav -o out.ts --force").exits(0);
+        assert!(folder.run("check out.ts").exits(0).text().ends_with("No findings.\n"));
+        assert_db(
+            render(&folder, "--target-level off").span(1.0..2.0).tone_db(0, 1000.0),
+            HALF_POWER,
+            0.3,
+            "narration",
+        );
     }
 }
 
@@ -294,7 +374,9 @@ fn a_transport_stream_gains_the_service_and_keeps_the_rest() {
         for pid in [0, 0x11, 0x100, 0x101] {
             assert!(reading::packets(&before, pid) == reading::packets(&after, pid), "{pid}");
         }
-        assert!(options.is_empty() || after.len() < before.len() + 20_000, "nulls were not used");
+        // Each PCR is within 3 ms of where the constant rate puts it.
+        let mut places = reading::pcrs(&before).into_iter().zip(reading::pcrs(&after));
+        assert!(options.is_empty() || places.all(|(old, new)| new.0.abs_diff(old.0) <= 4));
         let map = reading::section(&after, 0x1000);
         assert!(contains(&map, b"\xEA\x08\x02\xD0\x10\x00\xF8fre\x11\xE1\x02"));
         assert!(contains(&map, b"\xEA\x08\x02\xB2\x09\x40\x01fre"));

@@ -39,7 +39,8 @@ fn every_way_of_saving_a_sheet_gives_the_same_stream() {
     let expected = stream(plain.as_bytes());
     assert!(expected != stream(HEADER.as_bytes()));
     let tabs = format!("\u{FEFF}{}", plain.replace(',', "\t").replace('\n', "\r\n"));
-    let sheets: [Vec<u8>; 8] = [
+    let sheets: [Vec<u8>; 9] = [
+        "Scene,start,end,fade,pan\n# 1,0.25,0.5,-7.5,-10\n# later\n# 2,1.5,1.75,-12,0\n".into(),
         format!("\u{FEFF}{plain}").into(),
         tabs.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         plain.encode_utf16().flat_map(u16::to_be_bytes).collect(),
@@ -67,6 +68,7 @@ fn a_mistake_names_its_row_and_column() {
         ("1,2,NaN,0", "row 2, column fade_db"),
         ("1,2,-12,400", "row 2, column pan_deg"),
         ("1,5,2,5,-12,0", "row 2, column 5"),
+        ("1,2,-12,0,\"a note\n3,4,-12,0,another", "row 2, column 5: a quotation"),
         ("1,3,-12,0\n2,4,-12,0", "row 3, column start"),
     ];
     let sheets = cases.map(|(rows, words)| (format!("{HEADER}{rows}"), words));
