@@ -19,6 +19,8 @@ pub struct Passage {
     pub programme: Option<f32>,
     /// At its middle.
     pub fade: f32,
+    /// Centre, front and surround.
+    pub gains: [f32; 3],
     pub pan_degrees: f32,
 }
 
@@ -70,6 +72,7 @@ impl Figures {
                 narration: narration.gated(steps.clone()),
                 programme: programme.gated(steps.clone()),
                 fade: middle.fade.0,
+                gains: middle.gains.map(|gain| gain.0),
                 pan_degrees: middle.pan_degrees,
                 steps,
             }
@@ -98,6 +101,9 @@ impl Figures {
                 "margin_lu": figure(it.margin()),
                 "hard_to_hear": it.is_hard_to_hear(),
                 "fade_db": figure(it.fade),
+                "centre_db": figure(it.gains[0]),
+                "front_db": figure(it.gains[1]),
+                "surround_db": figure(it.gains[2]),
                 "pan_deg": figure(it.pan_degrees),
             })
         });

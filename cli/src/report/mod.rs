@@ -51,7 +51,11 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let input = Input::open(&args.input)?;
     // With --json, an OUT that is not a page takes the JSON.
-    let is_page = |path: &PathBuf| path.extension().is_some_and(|it| it == "html" || it == "htm");
+    let is_page = |path: &PathBuf| {
+        path.extension()
+            .map(|it| it.to_ascii_lowercase())
+            .is_some_and(|it| it == "html" || it == "htm")
+    };
     let wants_page = args.output.as_ref().is_some_and(|path| !args.json || is_page(path));
     let destination = |path: &PathBuf| Destination::new(path, &[&args.input], args.force);
     let destination = args.output.as_ref().map(destination).transpose()?;

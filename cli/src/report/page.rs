@@ -1,4 +1,4 @@
-//! The report as a page. Everything in the plots is in its tables too.
+//! The report as a page. Its tables tell a screen reader what the plots show.
 
 use std::ops::Range;
 
@@ -29,7 +29,8 @@ pub fn page(name: &str, measured: &Measured, figures: &Figures) -> String {
          <h2>Narration</h2>\n\
          <p>The margin is how far the narration stands above the faded programme. Under \
          {GOOD_MARGIN_LU} LU, which Torcoli and others recommend over music (Journal of the Audio \
-         Engineering Society, 2019), a passage is marked hard to hear.</p>\n{}\
+         Engineering Society, 2019), a passage is marked hard to hear. The fade and the pan are \
+         those at its middle.</p>\n{}\
          <h2>Losses and limiting</h2>\n{}<p>Damage survived: {damage}.</p>\n\
          <h2>Findings</h2>\n{}",
         escape(name),
@@ -81,6 +82,7 @@ fn loudness(measured: &Measured) -> String {
 }
 
 fn passages(passages: &[Passage]) -> String {
+    let groups = if passages.iter().any(|it| it.gains != [0.0; 3]) { 3 } else { 0 };
     let row = |it: &Passage| {
         let verdict = match it.is_hard_to_hear() {
             true => Cell::Html("<span class=\"warning\">Hard to hear</span>".into()),
@@ -92,7 +94,8 @@ fn passages(passages: &[Passage]) -> String {
             number(it.margin(), "alone"),
         ];
         let rest = [verdict, number(it.fade, "mute"), number(it.pan_degrees, "")];
-        span(&it.steps).into_iter().chain(levels).chain(rest).collect()
+        let gains = it.gains.into_iter().take(groups).map(|gain| number(gain, "mute"));
+        span(&it.steps).into_iter().chain(levels).chain(rest).chain(gains).collect()
     };
     let headings = [
         "Start",
@@ -103,8 +106,12 @@ fn passages(passages: &[Passage]) -> String {
         "Verdict",
         "Fade, dB",
         "Pan, degrees",
+        "Centre, dB",
+        "Front, dB",
+        "Surround, dB",
     ];
-    table_or_none("Passages of narration", &headings, passages.iter().map(row).collect())
+    let headings = &headings[..headings.len() - 3 + groups];
+    table_or_none("Passages of narration", headings, passages.iter().map(row).collect())
 }
 
 fn interruptions(figures: &Figures) -> String {

@@ -133,11 +133,14 @@ impl Plot {
         for line in 0..=((range.end - range.start) / spacing) as usize {
             let value = range.start + line as f32 * spacing;
             grid += &format!("M{LEFT} {:.1}h{WIDTH}", y(value));
+            // What lies below the scale, as a mute does, is drawn on its edge.
+            let is_floor =
+                line == 0 && series.iter().flat_map(|it| &it.points).any(|&it| it < value);
             self.text(
                 LEFT - 8.0,
                 y(value) + 5.0,
                 "text-anchor=\"end\"",
-                &value.to_string().replace('-', "−"),
+                &format!("{}{value}", if is_floor { "≤" } else { "" }).replace('-', "−"),
             );
         }
         self.path("grid", &grid);
