@@ -12,6 +12,7 @@ mod plan;
 mod reader;
 mod results;
 mod server;
+mod sources;
 mod stimuli;
 mod store;
 mod view;
@@ -25,6 +26,7 @@ use anyhow::{Context, Result, ensure};
 
 use crate::talk::{self, say};
 use server::Server;
+use sources::Sources;
 use stimuli::Stimuli;
 use store::Store;
 
@@ -122,14 +124,15 @@ fn serve(test: &Test, port: u16) -> Result<()> {
     ensure!(file.exists(), "there is no {}; `rxmix listen init` writes one", file.display());
     let (definition, text) = reader::read(&file)?;
     let answers = test.folder("answers");
-    let store = Mutex::new(Store::open(&answers, &definition, &text)?);
+    let sources = file.parent().unwrap_or(Path::new(""));
+    let store = Store::open(&answers, &definition, &text)?;
+    store.hold_to(Sources::read(&definition, sources)?)?;
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, port))
         .with_context(|| format!("cannot use port {port}; choose another with --port"))?;
-    let sources = file.parent().unwrap_or(Path::new(""));
     let stimuli = Stimuli::render(&definition, sources, &test.folder("stimuli"))?;
     say!("Answers go to {}. Stop with Ctrl-C. Open this in a browser:", answers.display());
     talk::print(&format!("http://{}/\n", listener.local_addr()?))?;
-    let server = Server { definition, stimuli, store };
+    let server = Server { definition, stimuli, store: Mutex::new(store) };
     http::serve(&listener, |request| server.handle(request));
     Ok(())
 }

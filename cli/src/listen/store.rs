@@ -1,4 +1,5 @@
-//! The folder of answers: a copy of the definition, and a file of JSON lines for each listener.
+//! The folder of answers: a copy of the definition, a record of its sources, and a file of JSON
+//! lines for each listener.
 //!
 //! A listener's first line is their whole plan and each later line is one answer. Lines are only
 //! ever added, and are on disk before the call returns, so a crash can tear only a last line that
@@ -16,9 +17,11 @@ use super::answer::Answer;
 use super::definition::Definition;
 use super::plan::{self, Trial};
 use super::reader;
+use super::sources::Sources;
 
 const VERSION: u32 = 1;
 const DEFINITION: &str = "definition.toml";
+const SOURCES: &str = "sources.json";
 const MAX_LISTENERS: usize = 10_000;
 
 #[derive(Deserialize, Serialize)]
@@ -165,6 +168,22 @@ impl Store {
         };
         write_whole(&folder.join(DEFINITION), text)?;
         Ok(Self { folder: folder.into(), sessions, _lock: lock })
+    }
+
+    /// Refuses other streams than those that its listeners heard.
+    pub fn hold_to(&self, now: Sources) -> Result<()> {
+        let path = self.folder.join(SOURCES);
+        let kept = fs::read(&path).ok().filter(|_| !self.sessions.is_empty());
+        let mut sources: Sources =
+            kept.and_then(|bytes| serde_json::from_slice(&bytes).ok()).unwrap_or_default();
+        if let Err(excerpt) = sources.merge(now) {
+            bail!(
+                "excerpt {excerpt:?} has another file than when listeners began; put the old one \
+                 back, or remove {} if it sounds the same",
+                path.display()
+            );
+        }
+        write_whole(&path, &serde_json::to_string(&sources)?)
     }
 
     pub fn session(&mut self, listener: &str) -> Option<&mut Session> {

@@ -144,3 +144,14 @@ fn idle_connections_hold_nobody_up_and_are_closed() {
     });
     assert!(replies[0].is_empty() && replies[1].starts_with("HTTP/1.1 408"), "{replies:?}");
 }
+
+#[test]
+fn another_stream_cannot_take_the_place_of_one_that_listeners_have_heard() {
+    let (folder, server) = abx();
+    drop(server);
+    let heard = folder.read("tones.ts");
+    folder.write("tones.ts", include_bytes!("../../assets/demo.ts"));
+    Server::refusal(&folder).says("another file");
+    folder.write("tones.ts", heard);
+    assert_eq!(Server::start(&folder).join("p")["trial"]["index"], 0);
+}

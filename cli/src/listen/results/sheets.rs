@@ -73,8 +73,18 @@ fn cells(part: &Part, observation: &Observation) -> (Vec<String>, Vec<String>) {
     }
 }
 
-/// One line that a spreadsheet will not run as a formula.
+/// One line that a spreadsheet will neither run as a formula nor, like 007, change as a number.
 fn text(cell: &str) -> String {
     let line = cell.replace(char::is_control, " ");
-    if line.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{line}") } else { line }
+    let is_changed = line.parse::<f64>().is_ok_and(|it| it.is_finite() && it.to_string() != line);
+    let is_formula = line.trim_start().starts_with(['=', '+', '-', '@']);
+    if is_formula || is_changed { format!("'{line}") } else { line }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn codes_that_look_like_numbers_stay_apart() {
+        assert_eq!(["7", "007", "1e3", "Nan"].map(super::text), ["7", "'007", "'1e3", "Nan"]);
+    }
 }
