@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use crate::demo_stream::STREAM;
+use crate::demo_stream::{STREAM, WHAT_TO_HEAR};
 use crate::device::NoDevice;
 use crate::input::Input;
 use crate::output::Destination;
@@ -27,6 +27,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
+    say!("{WHAT_TO_HEAR}");
     let input = || Input::from_memory("the demo", STREAM);
     let write = |path: &Path| render::to_wav(input(), &Destination::new(path, &[], args.force)?);
     if let Some(path) = &args.output {
