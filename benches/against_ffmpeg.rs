@@ -15,7 +15,7 @@ use support::loops::{self, CALLBACK_FRAMES, MixerAlone};
 use support::work::Work;
 
 const SECONDS: f64 = 600.0;
-const PAIRS: usize = 5;
+const PAIRS: usize = 9;
 /// Ten minutes.
 const CALLBACKS: usize = 112_500;
 

@@ -29,7 +29,7 @@ pub fn page(name: &str, measured: &Measured, figures: &Figures) -> String {
          <h2>Narration</h2>\n\
          <p>The margin is how far the narration stands above the faded programme. Under \
          {GOOD_MARGIN_LU} LU, which Torcoli and others recommend over music (Journal of the Audio \
-         Engineering Society, 2019), a passage is marked hard to hear. The fade and the pan are \
+         Engineering Society, 2019), a passage is marked hard to hear. A passage's fade and pan are \
          those at its middle.</p>\n{}\
          <h2>Losses and limiting</h2>\n{}<p>Damage survived: {damage}.</p>\n\
          <h2>Findings</h2>\n{}",

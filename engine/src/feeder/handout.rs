@@ -75,7 +75,7 @@ impl Handout {
                     ControlField::Valid(control) => Some(control),
                     _ => None,
                 },
-                bytes: unit.bytes.clone(),
+                bytes: unit.bytes,
             });
         }
     }
