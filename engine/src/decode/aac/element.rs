@@ -86,6 +86,7 @@ impl Core {
     }
 }
 
+#[multiversion::multiversion(targets("x86_64+avx2"))]
 fn append_side(plane: &mut Vec<f32>, pairs: &[[f32; 2]], side: usize) {
     // As one 64-bit word a pair is read whole, and the loop vectorises.
     let word = |pair: &[f32; 2]| u64::from(pair[1].to_bits()) << 32 | u64::from(pair[0].to_bits());
