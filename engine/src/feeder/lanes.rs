@@ -38,6 +38,7 @@ impl Lanes {
         let buffer = Flicks::from_duration(config.buffer);
         let links = Role::BOTH.map(|_| LaneLinks {
             jobs: JobQueue::default(),
+            spent: Locked::new(Vec::new()),
             board: board.clone(),
             flushes: flushes.clone(),
             mixed: mixed.clone(),
@@ -67,6 +68,7 @@ impl Lanes {
         for lane in self.lanes.iter_mut().flatten() {
             lane.run();
         }
+        self.links.iter().for_each(|links| links.spent.lock().clear());
     }
 
     /// Tells the lanes and the mixer to throw away all that they hold.

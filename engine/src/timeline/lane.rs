@@ -2,7 +2,7 @@
 
 use super::duck::Ducker;
 use super::job::{Job, JobQueue, Placed, Task};
-use super::piece::Content;
+use super::piece::{Content, Piece};
 use super::resample::Resampler;
 use super::writer::Writer;
 use crate::control::ControlData;
@@ -25,6 +25,9 @@ const SHORTEST_LOSS: Flicks = Flicks::from_millis(4);
 #[derive(Clone)]
 pub(crate) struct LaneLinks {
     pub jobs: JobQueue,
+    /// Pieces that have been played, for the feeder to free. An allocator is slow to take memory
+    /// back on another thread than it gave it to.
+    pub spent: Locked<Vec<Piece>>,
     pub board: Locked<Board>,
     /// The feeder's epoch.
     pub flushes: Progress,
@@ -132,7 +135,10 @@ impl Lane {
         self.enter(epoch);
         self.track.writer.output = output;
         match task {
-            Task::Play(placed) => self.play(&placed, settings),
+            Task::Play(placed) => {
+                self.play(&placed, settings);
+                self.links.spent.lock().push(placed.piece);
+            }
             Task::Silence(until) => self.track.silence_to(until),
             Task::End => self.track.end(),
         }
