@@ -25,7 +25,7 @@ fn streams(criterion: &mut Criterion) {
         let mut group = criterion.benchmark_group(name);
         group.throughput(Throughput::Bytes(stream.len() as u64));
         let parts: [(_, Part); 3] = [
-            ("demultiplexing", |split| split.feeding),
+            ("demultiplexing, and scanning the main", |split| split.feeding),
             ("decoding the main", |split| split.decoding[0]),
             ("decoding the narration", |split| split.decoding[1]),
         ];
