@@ -56,9 +56,9 @@ fn pass<const N: usize>(
 ) -> u32 {
     terms.iter_mut().for_each(|term| term.samples = &term.samples[..out.len()]);
     let (mut peak, mut frame) = (0, first);
-    for n in 0..out.len() {
-        out[n] = terms.iter().fold(keep(out[n]), |sum, it| sum + it.samples[n] * gain(it, frame));
-        peak = out[n].abs().to_bits().max(peak);
+    for (n, out) in (0..out.len()).zip(out) {
+        *out = terms.iter().fold(keep(*out), |sum, it| sum + it.samples[n] * gain(it, frame));
+        peak = out.abs().to_bits().max(peak);
         frame = frame.wrapping_add(1);
     }
     peak

@@ -16,6 +16,7 @@ pub(crate) struct Job {
     pub task: Task,
 }
 
+#[expect(clippy::large_enum_variant, reason = "nearly every task is to play, and a box is slower")]
 pub(crate) enum Task {
     Play(Placed),
     /// There is nothing up to this place.
