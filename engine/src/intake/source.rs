@@ -49,6 +49,10 @@ impl Source {
     pub fn listed_as(&mut self, carriage: &Carriage, now: Flicks) {
         self.listed_at.get_or_insert(now);
         self.is_text = false;
+        self.carry(carriage);
+    }
+
+    fn carry(&mut self, carriage: &Carriage) {
         if self.carriage != *carriage {
             // A framer finds any other wrapping by itself, and may hold part of a frame.
             if matches!(carriage, Carriage::Raw(_)) || matches!(self.carriage, Carriage::Raw(_)) {
@@ -65,7 +69,8 @@ impl Source {
         };
         (self.has_carried_control, self.listed_at) = (false, Some(now));
         if old.stream_type != entry.stream_type {
-            (self.codec, self.heard, self.carriage) = (None, None, Carriage::Unstated);
+            (self.codec, self.heard) = (None, None);
+            self.carry(&Carriage::Unstated);
         }
     }
 
@@ -116,4 +121,29 @@ fn framing_hint(carriage: &Carriage) -> Option<Framing> {
         Carriage::Mhas => Framing::Mhas,
         Carriage::Raw(config) => Framing::Raw(Arc::new(AudioConfig::parse(config)?)),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::time::Pts;
+    use crate::transport::Pid;
+    use crate::unit::{Payload, Stamp};
+
+    #[test]
+    fn bare_frames_are_expected_only_while_the_tables_say_so() {
+        let frames_after = |stream_type| {
+            let entry = |stream_type| PmtStream { stream_type, pid: Pid::PAT, descriptors: vec![] };
+            let mut source = Source::new(Carriage::Raw(vec![0x11, 0x90]));
+            source.follow(&entry(0x1C), Flicks::ZERO);
+            source.follow(&entry(stream_type), Flicks::ZERO);
+            let stamp = Stamp { pts: Some(Pts::default()), ..Stamp::default() };
+            let payload = Payload { stamp, aligned: true, starts_packet: true, bytes: vec![1; 99] };
+            let mut units = Vec::new();
+            source.framer.push(&payload, &mut units);
+            source.framer.finish(&mut units);
+            units.len()
+        };
+        assert_eq!([0x1C, 0x02].map(frames_after), [1, 0]);
+    }
 }
