@@ -14,6 +14,7 @@ use rxmix::{Config, Error, Feeder};
 
 use self::map::Map;
 use crate::input::Input;
+use crate::options::frames;
 
 /// Counting every frame of this much takes a moment, and leaves nothing to chance.
 const SMALL_FILE: u64 = 32 << 20;
@@ -47,8 +48,7 @@ impl Seeker {
         input: &mut Input,
         feeder: &mut Feeder,
     ) -> Result<u64> {
-        let rate = f64::from(self.rate);
-        let time = Duration::from_secs_f64((time.as_secs_f64() * rate).round() / rate);
+        let time = Duration::from_secs_f64(frames(time, self.rate) as f64 / f64::from(self.rate));
         let latest = time.saturating_sub(RUN_UP);
         if let Some(len) = input.len.filter(|&len| len > SMALL_FILE && !latest.is_zero()) {
             self.map.extend(latest, input, len)?;

@@ -7,11 +7,13 @@ use crate::codec::Codec;
 use crate::framing::Unit;
 use crate::signalling::{Activity, AudioStream, Carriage, Program, Service, describe, unlisted};
 use crate::time::Flicks;
-use crate::transport::{Demux, Pid, Tables};
+use crate::transport::{Demux, Pid, PmtStream, Tables};
 use crate::unit::Payload;
 
 /// How often waiting streams are looked at again.
 const REFRESH_INTERVAL: Flicks = Flicks::from_millis(500);
+
+type Entries<'a> = BTreeMap<Pid, &'a PmtStream>;
 
 pub(crate) struct Catalogue {
     /// Ends with programme 0 if any audio is unlisted.
@@ -112,7 +114,14 @@ impl Catalogue {
         }
         self.refreshed_at = Some(self.elapsed);
         self.tables = demux.tables().clone();
-        self.forget_what_has_gone();
+        // A PID that several programmes share goes by the first.
+        let streams = demux.tables().pmts().into_iter().flat_map(|pmt| &pmt.streams);
+        let mut entries = Entries::new();
+        for entry in streams {
+            entries.entry(entry.pid).or_insert(entry);
+        }
+        self.follow(&entries);
+        self.forget_what_has_gone(&entries);
         self.programs = self.describe(demux);
         for program in self.programs.iter().filter(|program| program.number != 0) {
             for AudioStream { pid, carriage, .. } in &program.streams {
@@ -124,31 +133,27 @@ impl Catalogue {
                 self.sources.entry(other.pid).and_modify(|source| source.is_text = true);
             }
         }
-        self.follow_entries();
+        // For the sources that have just been made.
+        self.follow(&entries);
         true
     }
 
-    fn forget_what_has_gone(&mut self) {
-        self.follow_entries();
-        let pmts = self.tables.pmts();
-        let is_listed = |pid| pmts.iter().flat_map(|pmt| &pmt.streams).any(|it| it.pid == pid);
-        let gone = self.sources.iter().filter(|&(&pid, source)| {
-            // A PID that leaves the tables starts afresh: what comes on it next is something else.
-            ((source.listed_at.is_some() || source.is_text) && !is_listed(pid))
-                || self.sources.values().any(|other| source.gave_way_to(other))
-        });
-        for pid in Vec::from_iter(gone.map(|(&pid, _)| pid)) {
-            self.sources.remove(&pid);
+    fn follow(&mut self, entries: &Entries) {
+        for (pid, source) in &mut self.sources {
+            if let Some(entry) = entries.get(pid) {
+                source.follow(entry, self.elapsed);
+            }
         }
     }
 
-    /// A PID that several programmes share goes by the first.
-    fn follow_entries(&mut self) {
-        let pmts = self.tables.pmts();
-        for (&pid, source) in &mut self.sources {
-            if let Some(entry) = pmts.iter().flat_map(|pmt| &pmt.streams).find(|it| it.pid == pid) {
-                source.follow(entry, self.elapsed);
-            }
+    fn forget_what_has_gone(&mut self, entries: &Entries) {
+        let gone = self.sources.iter().filter(|(pid, source)| {
+            // A PID that leaves the tables starts afresh: what comes on it next is something else.
+            ((source.listed_at.is_some() || source.is_text) && !entries.contains_key(pid))
+                || source.gave_way_to(self.sources.values())
+        });
+        for pid in Vec::from_iter(gone.map(|(&pid, _)| pid)) {
+            self.sources.remove(&pid);
         }
     }
 

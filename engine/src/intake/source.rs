@@ -96,15 +96,15 @@ impl Source {
         before != (self.codec, self.has_carried_control)
     }
 
-    /// Whether it stopped as `other` began. Where no table calls it audio, nothing else shows that
-    /// its service has moved.
-    pub fn gave_way_to(&self, other: &Self) -> bool {
-        self.heard.zip(other.heard).is_some_and(|((began, stopped), (first, last))| {
-            self.carriage == Carriage::Unstated
-                && self.has_carried_control == other.has_carried_control
-                && first > began
-                && stopped - first < OVERLAP
-                && last - stopped > OVERLAP
+    /// Whether it stopped as one of `others` began. Where no table calls it audio, nothing else
+    /// shows that its service has moved.
+    pub fn gave_way_to<'a>(&self, others: impl Iterator<Item = &'a Self>) -> bool {
+        let (Some((began, stopped)), Carriage::Unstated) = (self.heard, &self.carriage) else {
+            return false;
+        };
+        let alike = others.filter(|other| other.has_carried_control == self.has_carried_control);
+        alike.filter_map(|other| other.heard).any(|(first, last)| {
+            first > began && stopped - first < OVERLAP && last - stopped > OVERLAP
         })
     }
 }
