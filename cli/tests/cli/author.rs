@@ -374,6 +374,7 @@ fn a_transport_stream_gains_the_service_and_keeps_the_rest() {
         for pid in [0, 0x11, 0x100, 0x101] {
             assert!(reading::packets(&before, pid) == reading::packets(&after, pid), "{pid}");
         }
+        assert!(options.is_empty() || after.len() < before.len() + 20_000, "nulls were not used");
         // Each PCR is within 3 ms of where the constant rate puts it.
         let mut places = reading::pcrs(&before).into_iter().zip(reading::pcrs(&after));
         assert!(options.is_empty() || places.all(|(old, new)| new.0.abs_diff(old.0) <= 4));

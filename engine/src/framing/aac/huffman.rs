@@ -157,7 +157,7 @@ mod tests {
 
     #[test]
     fn strides_end_where_single_codewords_do() {
-        // Every start, so that the rare long codewords come too, and then whatever follows.
+        // Starts from the whole range, so that the rare long codewords come too.
         for start in (0..=u16::MAX).step_by(7) {
             let rest = u64::from(start).wrapping_mul(0x9E37_79B9_7F4A_7C15).to_be_bytes();
             let bytes = [&start.to_be_bytes()[..], &rest].concat();
