@@ -1,5 +1,7 @@
 # make demo           hear the mix; without a sound card, write it to a WAV file
 # make test           run every test
+# make guard          check that programs written against a release still work
+# make freeze         record this version's interfaces for the guard
 # make bench          time rxmix against FFmpeg
 # make fuzz           run each fuzz target for FUZZ_SECONDS
 # make capi-example   build the C library and its example
@@ -19,7 +21,7 @@ CAPI_FLAGS ?=
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 RELEASE := $(or $(CARGO_TARGET_DIR),target)$(if $(TARGET),/$(TARGET))/release
 
-.PHONY: demo setup test test-rust test-command test-capi test-browser bench fuzz capi capi-example install header
+.PHONY: demo setup test test-rust test-command test-capi test-browser guard freeze bench fuzz capi capi-example install header
 
 demo:
 	@scripts/setup.sh build
@@ -39,6 +41,13 @@ test-command: setup
 
 test-capi: test-command capi-example
 	engine/capi/tests/run.sh
+
+guard: test-command capi
+	@scripts/setup.sh guard
+	tests/compat/run.sh rust c command
+
+freeze: guard
+	tests/compat/freeze.sh $(VERSION)
 
 bench:
 	@scripts/setup.sh build bench

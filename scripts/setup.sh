@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs the system packages that are missing for each purpose named: build, test, browser, bench, assets.
+# Installs the system packages that are missing for each purpose named: build, test, guard, browser, bench, assets.
 set -eu
 
 missing=""
@@ -37,6 +37,10 @@ for purpose in "$@"; do
         tool pulseaudio pulseaudio
         tool pulseaudio-utils parec
         ;;
+    guard)
+        tool python3 python3
+        tool binutils readelf
+        ;;
     browser)
         tool nodejs node
         tool npm npm
@@ -54,7 +58,7 @@ for purpose in "$@"; do
         tool ffmpeg ffmpeg
         ;;
     *)
-        echo "setup: unknown purpose '$purpose'; use build, test, browser, bench or assets" >&2
+        echo "setup: unknown purpose '$purpose'; use build, test, guard, browser, bench or assets" >&2
         exit 2
         ;;
     esac

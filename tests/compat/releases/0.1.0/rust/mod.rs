@@ -1,0 +1,4 @@
+mod access_units;
+mod api;
+mod pcm;
+mod transport_stream;
