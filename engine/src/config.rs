@@ -8,6 +8,8 @@ use crate::layout::Layout;
 use crate::settings::Settings;
 
 pub(crate) const RATES: RangeInclusive<u32> = 7_350..=384_000;
+/// The most that `max_wait` and `buffer` may be.
+pub(crate) const LONGEST: Duration = Duration::from_secs(10);
 
 /// How to [`open`](crate::open) the engine. The default suits files, and [`Config::live`] a tuner.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,13 +53,15 @@ impl Default for Config {
 
 impl Config {
     /// For input that comes in real time and a device with the speakers `layout`. The main service
-    /// waits no longer than `latency` for a late associated service.
+    /// waits no longer than `latency` for a late associated service, and the buffer holds
+    /// `latency` more than the default, up to its limit.
     pub fn live(layout: Layout, latency: Duration) -> Self {
-        Self { layout: Some(layout), max_wait: latency, real_time: true, ..Self::default() }
+        let default = Self::default();
+        let buffer = latency.saturating_add(default.buffer).min(LONGEST);
+        Self { layout: Some(layout), max_wait: latency, buffer, real_time: true, ..default }
     }
 
     pub(crate) fn validate(&self) -> Result<(), Error> {
-        const LONGEST: Duration = Duration::from_secs(10);
         let broken = if !RATES.contains(&self.rate) {
             "the rate must be from 7350 to 384000 Hz"
         } else if self

@@ -153,8 +153,8 @@
 #define RXMIX_CODEC_SLS 18
 #define RXMIX_CODEC_DST 19
 
-// The input comes in real time and the output is heard: the mixer fades over a shortage, and
-// `max_wait_ms` defaults to 500.
+// The input comes in real time and the output is heard: the mixer fades over a shortage,
+// `max_wait_ms` defaults to 500, and `buffer_ms` to 250 more than `max_wait_ms`, up to 10000.
 #define RXMIX_OPEN_LIVE 1
 
 // Let the mix pass full scale.

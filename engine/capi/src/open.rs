@@ -8,8 +8,8 @@ use crate::boundary::{self, Caller, Opaque, growable, guarded};
 use crate::codes;
 use crate::results::{Code, RXMIX_OK, WRONG_ARGUMENT};
 
-/// The input comes in real time and the output is heard: the mixer fades over a shortage, and
-/// `max_wait_ms` defaults to 500.
+/// The input comes in real time and the output is heard: the mixer fades over a shortage,
+/// `max_wait_ms` defaults to 500, and `buffer_ms` to 250 more than `max_wait_ms`, up to 10000.
 pub const RXMIX_OPEN_LIVE: u32 = 0x1;
 /// Let the mix pass full scale.
 pub const RXMIX_OPEN_NO_LIMITER: u32 = 0x2;
@@ -78,8 +78,9 @@ impl rxmix_config {
         let given = |value: u32| Some(value).filter(|&value| value != 0);
         let millis = |value| given(value).map(|value| Duration::from_millis(value.into()));
         let layout = given(self.layout).map_or(Ok(Layout::STEREO), codes::layout)?;
+        let latency = millis(self.max_wait_ms).unwrap_or(LIVE_WAIT);
         let mut config =
-            if has(RXMIX_OPEN_LIVE) { Config::live(layout, LIVE_WAIT) } else { Config::default() };
+            if has(RXMIX_OPEN_LIVE) { Config::live(layout, latency) } else { Config::default() };
         config.rate = given(self.rate).unwrap_or(config.rate);
         config.layout = Some(layout).filter(|_| !has(RXMIX_OPEN_SOURCE_LAYOUT));
         config.limiter = !has(RXMIX_OPEN_NO_LIMITER);

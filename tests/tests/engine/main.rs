@@ -11,6 +11,7 @@ mod invariance;
 mod layouts;
 mod layouts_framing;
 mod limiter;
+mod live;
 mod metadata;
 mod mixing;
 mod preselections;
