@@ -1,93 +1,12 @@
-//! The `rxmix` command: arguments, files, sockets, devices, the terminal and pages.
+//! The `rxmix` command: flags, files, sockets, devices and the terminal.
 
-// What the commands share.
-mod commentary;
-mod demo_stream;
-mod describe;
-mod device;
-mod failure;
-mod html;
-mod input;
-mod interrupt;
-mod loudness;
-mod net;
-mod offline;
-mod options;
-mod output;
-mod seek;
-mod talk;
-mod wav;
-
-// The commands.
-mod author;
-mod check;
-mod demo;
-mod listen;
-mod manual;
-mod play;
-mod probe;
-mod render;
-mod report;
+mod commands;
+mod io;
+mod player;
+mod ui;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
-
-/// Mixes television's audio description into the programme, as the broadcaster asked
-#[derive(Debug, Parser)]
-#[command(name = "rxmix", version, max_term_width = 100)]
-#[command(after_help = "Exit status: 0 done, 1 nothing usable, 2 wrong usage, 3 check failed.")]
-struct Cli {
-    #[command(subcommand)]
-    command: Command,
-}
-
-#[derive(Debug, Subcommand)]
-enum Command {
-    /// Hear a short built-in sample, or write it to a file
-    Demo(demo::Args),
-    /// List a stream's programmes and services, and say what would be played
-    Probe(probe::Args),
-    /// Play the mix from a file, a pipe or the network
-    Play(play::Args),
-    /// List the sound devices that can be played on
-    Devices,
-    /// Write the mix to a file or a pipe
-    Render(render::Args),
-    /// Make a stream with description from a programme and its narration
-    Author(author::Args),
-    /// Test a stream against SCTE 193-1, 193-2 and 243-1 and SMPTE 302M
-    Check(check::Args),
-    /// Measure the mix, and write a page with its plots and figures
-    Report(report::Args),
-    /// Set up, run and analyse listening tests
-    Listen(listen::Args),
-    /// Print a completion script for a shell
-    Completions {
-        /// The shell
-        shell: clap_complete::Shell,
-    },
-    /// Print the man page: rxmix man | man -l -
-    Man,
-}
-
 fn main() -> ExitCode {
-    run(Cli::parse().command).unwrap_or_else(|error| failure::report(&error))
-}
-
-fn run(command: Command) -> anyhow::Result<ExitCode> {
-    match command {
-        Command::Demo(args) => demo::run(&args)?,
-        Command::Probe(args) => probe::run(&args)?,
-        Command::Play(args) => play::run(&args)?,
-        Command::Devices => device::list::run()?,
-        Command::Render(args) => render::run(&args)?,
-        Command::Author(args) => author::run(&args)?,
-        Command::Check(args) => return check::run(&args),
-        Command::Report(args) => report::run(&args)?,
-        Command::Completions { shell } => manual::completions(shell, Cli::command())?,
-        Command::Man => manual::man(Cli::command())?,
-        Command::Listen(args) => listen::run(args)?,
-    }
-    Ok(ExitCode::SUCCESS)
+    commands::run().unwrap_or_else(|error| ui::failure::report(&error))
 }

@@ -5,7 +5,7 @@ import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { runInNewContext } from "node:vm";
 
-const source = readFileSync(new URL("../../cli/src/listen/page/deck.js", import.meta.url), "utf8");
+const source = readFileSync(new URL("../../cli/listening/src/server/page/deck.js", import.meta.url), "utf8");
 /** 5 ms. */
 const RAMP = 240;
 /** The steepest step of a raised cosine of that length and of height 1. */

@@ -1,38 +1,23 @@
 //! The command's own parsers: cue sheets, the headers of recordings, and RTP with its reordering.
 //!
-//! The command is no library, so its files are compiled in here.
+//! The command is no library, so its files for RTP are compiled in here.
 #![no_main]
 #![allow(dead_code)]
 
 use std::time::Duration;
 
-#[path = "../../../cli/src/author/cues.rs"]
-mod cues;
-#[path = "../../../cli/src/author/headers.rs"]
-mod headers;
-#[path = "../../../cli/src/net/reorder.rs"]
-mod reorder;
-#[path = "../../../cli/src/net/rtp.rs"]
-mod rtp;
-#[path = "../../../cli/src/author/sheet.rs"]
-mod sheet;
-#[path = "../../../cli/src/options/values.rs"]
-pub mod values;
+use rxmix_workbench::cues;
+use rxmix_workbench::recording::headers;
 
-// What those files expect to find beside them.
-mod options {
-    pub use super::values;
-}
-#[path = "../../../cli/src/talk.rs"]
-mod talk;
-fn duration(frames: u64) -> Duration {
-    Duration::from_secs_f64(frames as f64 / 48_000.0)
-}
+#[path = "../../../cli/src/io/net/reorder.rs"]
+mod reorder;
+#[path = "../../../cli/src/io/net/rtp.rs"]
+mod rtp;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, data).unwrap();
-    sheet::read(file.path()).ok();
+    cues::read(file.path(), &|_| {}).ok();
     headers::wav_mask(file.path());
     headers::mp4_delay(file.path());
 

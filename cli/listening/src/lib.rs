@@ -1,0 +1,26 @@
+//! Listening tests that blind listeners can take.
+//!
+//! This crate is internal to the `rxmix` command, and any release may change it. It reads no flags
+//! and prints nothing.
+//!
+//! A `definition` gives each listener a `plan` and, through the engine, the `stimuli`. The `server`
+//! shows these without their names and puts each `answer` in the `store`, which `results` sums up.
+
+#![deny(clippy::print_stdout, clippy::print_stderr)]
+
+mod anchor;
+mod answer;
+mod definition;
+mod folders;
+mod plan;
+mod reader;
+mod rendering;
+mod results;
+mod server;
+mod sources;
+mod stimuli;
+mod store;
+
+pub use folders::Test;
+pub use results::write_results;
+pub use server::Server;

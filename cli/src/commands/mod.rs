@@ -1,0 +1,73 @@
+//! One module for each subcommand: its flags, and the glue that carries them out.
+
+mod author;
+mod check;
+mod demo;
+mod devices;
+mod listen;
+mod manual;
+mod options;
+mod play;
+mod probe;
+mod render;
+mod report;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+/// Mixes television's audio description into the programme, as the broadcaster asked
+#[derive(Debug, Parser)]
+#[command(name = "rxmix", version, max_term_width = 100)]
+#[command(after_help = "Exit status: 0 done, 1 nothing usable, 2 wrong usage, 3 check failed.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Hear a short built-in sample, or write it to a file
+    Demo(demo::Args),
+    /// List a stream's programmes and services, and say what would be played
+    Probe(probe::Args),
+    /// Play the mix from a file, a pipe or the network
+    Play(play::Args),
+    /// List the sound devices that can be played on
+    Devices,
+    /// Write the mix to a file or a pipe
+    Render(render::Args),
+    /// Make a stream with description from a programme and its narration
+    Author(author::Args),
+    /// Test a stream against SCTE 193-1, 193-2 and 243-1 and SMPTE 302M
+    Check(check::Args),
+    /// Measure the mix, and write a page with its plots and figures
+    Report(report::Args),
+    /// Set up, run and analyse listening tests
+    Listen(listen::Args),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page: rxmix man | man -l -
+    Man,
+}
+
+/// Reads the command line, and does what it says.
+pub fn run() -> anyhow::Result<ExitCode> {
+    match Cli::parse().command {
+        Command::Demo(args) => demo::run(&args)?,
+        Command::Probe(args) => probe::run(&args)?,
+        Command::Play(args) => play::run(&args)?,
+        Command::Devices => devices::run()?,
+        Command::Render(args) => render::run(&args)?,
+        Command::Author(args) => author::run(&args)?,
+        Command::Check(args) => return check::run(&args),
+        Command::Report(args) => report::run(&args)?,
+        Command::Completions { shell } => manual::completions(shell, Cli::command())?,
+        Command::Man => manual::man(Cli::command())?,
+        Command::Listen(args) => listen::run(args)?,
+    }
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,198 @@
+//! `rxmix render`: the mix, written to a file or a pipe.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use rxmix::Config;
+use rxmix::mux::{self, Coding};
+use rxmix_workbench::Usage;
+use rxmix_workbench::input::Input;
+use rxmix_workbench::interrupt::Interrupted;
+use rxmix_workbench::render::{Renderer, Step};
+use rxmix_workbench::status::{self, StatusMessages};
+use rxmix_workbench::text::clock_time;
+use rxmix_workbench::time::Span;
+use rxmix_workbench::wav::SampleFormat;
+
+use super::options::{Choosing, Mixing, SpanFlags};
+use crate::io::output::Destination;
+use crate::io::sink::{Sink, TsSink, WavSink};
+use crate::io::{input, signals};
+use crate::ui::messages::{notify, say};
+use crate::ui::progress;
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// The transport stream, or - for standard input
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+
+    /// The .wav or .ts file to write, or - for standard output
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+
+    /// What to write [default: by the name of OUT, else wav]
+    #[arg(long, value_enum)]
+    container: Option<Container>,
+
+    /// The audio of a transport stream [default: s302m]
+    #[arg(long, value_enum)]
+    codec: Option<CodecName>,
+
+    /// The samples of WAV or 302M
+    #[arg(long, value_enum, default_value_t)]
+    format: SampleFormatName,
+
+    #[command(flatten)]
+    span: SpanFlags,
+
+    /// Overwrite OUT if it exists
+    #[arg(long)]
+    force: bool,
+
+    #[command(flatten)]
+    choosing: Choosing,
+
+    #[command(flatten)]
+    mixing: Mixing,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+enum Container {
+    /// The mix alone
+    Wav,
+    /// A transport stream that keeps the video and subtitles
+    Ts,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum CodecName {
+    /// Lossless PCM (SMPTE 302M)
+    S302m,
+    /// AAC-LC, which more players take
+    Aac,
+}
+
+#[derive(Clone, Copy, Debug, Default, clap::ValueEnum)]
+enum SampleFormatName {
+    /// 16-bit integers, dithered
+    S16,
+    /// 24-bit integers, dithered
+    #[default]
+    S24,
+    /// 32-bit floats
+    F32,
+}
+
+impl Args {
+    fn sample_format(&self) -> SampleFormat {
+        match self.format {
+            SampleFormatName::S16 => SampleFormat::S16,
+            SampleFormatName::S24 => SampleFormat::S24,
+            SampleFormatName::F32 => SampleFormat::F32,
+        }
+    }
+
+    fn container(&self) -> Result<Container, Usage> {
+        if let Some(container) = self.container {
+            return Ok(container);
+        }
+        let extension = self.output.extension().unwrap_or_default().to_ascii_lowercase();
+        match extension.to_str() {
+            Some("ts") => Ok(Container::Ts),
+            Some("aac" | "flac" | "m4a" | "mkv" | "mp3" | "mp4" | "ogg" | "opus") => Err(Usage(
+                "rxmix writes .wav and .ts; for other kinds, pipe `-o -` to ffmpeg".into(),
+            )),
+            _ => Ok(Container::Wav),
+        }
+    }
+
+    /// `None` for WAV.
+    fn coding(&self) -> Result<Option<Coding>, Usage> {
+        let wrong = |text: &str| Err(Usage(text.into()));
+        if self.container()? == Container::Wav {
+            if self.codec.is_some() {
+                return wrong("--codec is for a transport stream; add --container ts");
+            }
+            return Ok(None);
+        }
+        if self.mixing.rate.is_some_and(|rate| rate != mux::RATE) {
+            return wrong("a transport stream is written at 48000 Hz; leave out --rate");
+        }
+        if let Some(CodecName::Aac) = self.codec {
+            return Ok(Some(Coding::Aac));
+        }
+        match self.format {
+            SampleFormatName::S16 => Ok(Some(Coding::S302m16)),
+            SampleFormatName::S24 => Ok(Some(Coding::S302m24)),
+            SampleFormatName::F32 => wrong("302M carries integers; use --format s16 or s24"),
+        }
+    }
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let coding = args.coding()?;
+    let input = input::open(&args.input)?;
+    let destination = Destination::new(&args.output, &[&args.input], args.force)?;
+    let config = args.mixing.config(&args.choosing);
+    let span = args.span.span();
+    let sink: Box<dyn Sink> = match coding {
+        Some(coding) => Box::new(TsSink::new(&destination, coding, span, &notify)),
+        None => Box::new(WavSink::new(&destination, config.rate, args.sample_format())),
+    };
+    render(input, config, span, sink, &destination.name)
+}
+
+/// Renders all of `input` to WAV with the default settings.
+pub fn to_wav(input: Input, destination: &Destination) -> Result<()> {
+    let config = Config::default();
+    let sink = Box::new(WavSink::new(destination, config.rate, SampleFormat::default()));
+    render(input, config, Span::default(), sink, &destination.name)
+}
+
+fn render(
+    input: Input,
+    config: Config,
+    span: Span,
+    mut sink: Box<dyn Sink + '_>,
+    name: &str,
+) -> Result<()> {
+    signals::watch()?;
+    let progress = progress::bar(input.len);
+    let mut renderer = Renderer::new(input, config, span)?;
+    let controls = renderer.controls().clone();
+    let mut messages = StatusMessages::default();
+    // What has been written is kept after Ctrl-C or a full disk, and not after any other failure.
+    let stopped_by = loop {
+        let step = match renderer.step() {
+            Ok(Some(step)) => step,
+            Ok(None) => break None,
+            Err(error) if error.is::<Interrupted>() => break Some(error),
+            Err(error) => return Err(error),
+        };
+        match &step {
+            Step::Fed(bytes) => progress.inc(bytes.len() as u64),
+            Step::Audio(_) => {
+                for line in messages.since_last(&controls) {
+                    progress.suspend(|| say!("{line}"));
+                }
+            }
+        }
+        if let Err(error) = sink.write(&step, &controls) {
+            break Some(error);
+        }
+    };
+    drop(progress);
+    if let Some(error) = stopped_by {
+        // The first failure is the one to report.
+        sink.finish().ok();
+        return Err(error.context(format!("{name} is not complete")));
+    }
+    renderer.check_outcome()?;
+    sink.finish().with_context(|| format!("cannot finish {name}"))?;
+    if let Some(damage) = status::damage(&controls) {
+        say!("{damage}");
+    }
+    say!("Wrote {} to {name}.", clock_time(renderer.length()));
+    Ok(())
+}

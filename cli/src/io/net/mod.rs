@@ -1,0 +1,110 @@
+//! Transport streams that arrive in UDP datagrams, bare or in RTP.
+
+mod address;
+mod reorder;
+mod rtp;
+
+use std::io::{self, ErrorKind};
+use std::net::{IpAddr, SocketAddr, UdpSocket};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use crossbeam_channel::{Sender, TrySendError};
+use rxmix_workbench::input::Input;
+use socket2::{Domain, Socket, Type};
+
+pub use self::address::Address;
+use self::reorder::Reorderer;
+
+const LARGEST_DATAGRAM: usize = 65_536;
+/// Over a second of a whole terrestrial multiplex. More than this is dropped.
+const QUEUED_DATAGRAMS: usize = 4096;
+/// The system may grant less.
+const SOCKET_BUFFER_BYTES: usize = 4 << 20;
+/// How often a quiet socket is left, to pass on packets that have waited for a lost one.
+const WAKE: Duration = Duration::from_millis(10);
+
+/// Listens at `address`. An RTP packet that is out of order is waited for as long as `patience`.
+pub fn listen(address: &Address, patience: Duration) -> Result<Input> {
+    let socket = bind(address).with_context(|| format!("cannot listen at {address}"))?;
+    let (sender, chunks) = crossbeam_channel::bounded(QUEUED_DATAGRAMS);
+    let (name, address) = (address.to_string(), address.clone());
+    thread::Builder::new().name("network".into()).spawn(move || {
+        if let Err(error) = receive(&socket, &address, patience, &sender) {
+            sender.send(Err(error)).ok();
+        }
+    })?;
+    Ok(Input::from_channel(name, chunks))
+}
+
+fn bind(address: &Address) -> io::Result<UdpSocket> {
+    let local = address.local;
+    let socket = Socket::new(Domain::for_address(local), Type::DGRAM, None)?;
+    socket.set_recv_buffer_size(SOCKET_BUFFER_BYTES).ok();
+    socket.set_read_timeout(Some(WAKE))?;
+    let is_group = local.ip().is_multicast();
+    // Other players may listen to the same group.
+    socket.set_reuse_address(is_group)?;
+    // Bound to its group, a socket hears no other on that port. Windows does not allow it.
+    let any = if local.is_ipv4() { IpAddr::from([0; 4]) } else { IpAddr::from([0; 16]) };
+    let bound = if is_group && cfg!(windows) { SocketAddr::new(any, local.port()) } else { local };
+    socket.bind(&bound.into()).map_err(|error| match error.kind() {
+        ErrorKind::AddrNotAvailable => io::Error::other(
+            "that is not an address of this machine; name where the stream is sent to, \
+             or only the port, as in udp://@:1234",
+        ),
+        ErrorKind::AddrInUse => io::Error::other("another program has that port; stop it first"),
+        _ => error,
+    })?;
+    let joined = match (local, address.sender) {
+        _ if !is_group => Ok(()),
+        (SocketAddr::V4(group), Some(IpAddr::V4(sender))) => {
+            socket.join_ssm_v4(&sender, group.ip(), &address.interface)
+        }
+        (SocketAddr::V4(group), _) => socket.join_multicast_v4(group.ip(), &address.interface),
+        (SocketAddr::V6(group), _) => socket.join_multicast_v6(group.ip(), group.scope_id()),
+    };
+    joined.map_err(|error| {
+        io::Error::other(format!(
+            "the group cannot be joined ({error}); add a multicast route, or name the interface"
+        ))
+    })?;
+    Ok(socket.into())
+}
+
+fn receive(
+    socket: &UdpSocket,
+    address: &Address,
+    patience: Duration,
+    sender: &Sender<io::Result<Vec<u8>>>,
+) -> io::Result<()> {
+    let (began, mut buffer) = (Instant::now(), vec![0; LARGEST_DATAGRAM]);
+    let mut reorderer = Reorderer::new(patience);
+    loop {
+        let mut bare = None;
+        match socket.recv_from(&mut buffer) {
+            Ok((_, from)) if address.sender.is_some_and(|it| it != from.ip().to_canonical()) => {}
+            Ok((length, _)) => match rtp::Packet::parse(&buffer[..length]) {
+                Some(packet) if packet.is_report() && address.is_rtp => {}
+                Some(packet) if address.is_rtp || packet.holds_whole_packets() => {
+                    reorderer.push(packet, began.elapsed());
+                }
+                _ => bare = Some(buffer[..length].to_vec()),
+            },
+            Err(error) if is_passing(&error) => {}
+            Err(error) => return Err(error),
+        }
+        let ordered = std::iter::from_fn(|| reorderer.pop(began.elapsed()));
+        // An empty chunk would end the input.
+        for chunk in ordered.chain(bare).filter(|chunk| !chunk.is_empty()) {
+            if let Err(TrySendError::Disconnected(_)) = sender.try_send(Ok(chunk)) {
+                return Ok(());
+            }
+        }
+    }
+}
+
+fn is_passing(error: &io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted)
+}

@@ -1,0 +1,109 @@
+//! A render as a transport stream: the programme's picture, with the mix as its sound.
+
+use std::io::Write;
+
+use anyhow::Result;
+use rxmix::Controls;
+use rxmix::mux::{Coding, RATE, Remux};
+use rxmix_workbench::render::Step;
+use rxmix_workbench::time::Span;
+use rxmix_workbench::{Notify, interrupt};
+
+use super::Sink;
+use crate::io::output::{Destination, Output};
+
+const PACKET_LEN: u64 = 188;
+
+pub struct TsSink<'a> {
+    destination: &'a Destination,
+    coding: Coding,
+    span: Span,
+    notify: Notify<'a>,
+    remux: Option<Remux>,
+    packets: Vec<u8>,
+    output: Option<Output>,
+    frames: u64,
+    has_failed: bool,
+}
+
+impl<'a> TsSink<'a> {
+    pub fn new(
+        destination: &'a Destination,
+        coding: Coding,
+        span: Span,
+        notify: Notify<'a>,
+    ) -> Self {
+        Self {
+            destination,
+            coding,
+            span,
+            notify,
+            remux: None,
+            packets: Vec::new(),
+            output: None,
+            frames: 0,
+            has_failed: false,
+        }
+    }
+
+    fn take(&mut self, step: &Step, controls: &Controls) -> Result<()> {
+        let remux = self.remux.get_or_insert_with(|| {
+            let mut remux = Remux::replace_audio(controls.clone(), self.coding);
+            if !self.span.start.is_zero() {
+                remux.trim_start();
+            }
+            remux
+        });
+        match step {
+            Step::Fed(bytes) => remux.feed(bytes, &mut self.packets)?,
+            Step::Audio(audio) => {
+                self.frames += audio.mixed.frames as u64;
+                remux.write(audio.samples, audio.layout, &audio.mixed, &mut self.packets)?;
+                if self.output.is_none() {
+                    self.output = Some(self.destination.create()?);
+                    if self.coding != Coding::Aac && audio.layout.channels() > 6 {
+                        (self.notify)(&format!(
+                            "302M names no speakers, and players misplace those of {}; \
+                             try --layout 5.1 or --codec aac.",
+                            audio.layout
+                        ));
+                    }
+                }
+            }
+        }
+        self.send()
+    }
+
+    fn send(&mut self) -> Result<()> {
+        let Some(output) = &mut self.output else { return Ok(()) };
+        Ok(output.file.write_all(self.packets.drain(..).as_slice())?)
+    }
+
+    fn send_the_rest(&mut self) -> Result<()> {
+        let is_cut_short =
+            self.frames == self.span.most_frames(RATE) || interrupt::check().is_err();
+        match self.remux.take().filter(|_| !self.has_failed) {
+            Some(remux) if is_cut_short => remux.cut(&mut self.packets)?,
+            Some(remux) => remux.finish(&mut self.packets)?,
+            None => return Ok(()),
+        }
+        self.send()
+    }
+}
+
+impl Sink for TsSink<'_> {
+    fn write(&mut self, step: &Step, controls: &Controls) -> Result<()> {
+        self.take(step, controls).inspect_err(|_| self.has_failed = true)
+    }
+
+    fn finish(mut self: Box<Self>) -> Result<()> {
+        let sent = self.send_the_rest();
+        let Some(output) = self.output else { return sent };
+        if output.is_own_file() {
+            // A full disk may have left part of a packet.
+            output.file.set_len(output.file.metadata()?.len() / PACKET_LEN * PACKET_LEN)?;
+        }
+        output.keep()?;
+        sent
+    }
+}

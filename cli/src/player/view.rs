@@ -1,0 +1,71 @@
+//! What passes between the session and the user interface.
+
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use rxmix::{Controls, Faults};
+
+use super::Kind;
+use super::playout::Desk;
+
+pub enum Order {
+    Pause(bool),
+    /// By this many seconds.
+    Seek(i32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum State {
+    /// For the first audio, or the first after a seek.
+    Starting,
+    Playing,
+    Paused,
+    /// Live input has run dry.
+    NoSignal,
+    /// The device has gone, and is being tried again.
+    NoDevice,
+}
+
+#[derive(Clone)]
+pub struct View {
+    pub input: Arc<str>,
+    pub kind: Kind,
+    pub device: Arc<str>,
+    /// These two are new after a change of device.
+    pub controls: Controls,
+    pub desk: Arc<Desk>,
+    pub state: State,
+    pub position: Duration,
+    /// How much of a file has been read, from 0 to 1.
+    pub progress: Option<f64>,
+    pub buffered: Duration,
+    /// Times that the sound broke off.
+    pub dropouts: u64,
+    /// From before the last change of device.
+    pub earlier_faults: Faults,
+}
+
+impl View {
+    pub fn faults(&self) -> Faults {
+        let mut faults = self.controls.faults();
+        faults += self.earlier_faults;
+        faults
+    }
+}
+
+#[derive(Clone)]
+pub struct SharedView(Arc<Mutex<View>>);
+
+impl SharedView {
+    pub fn new(view: View) -> Self {
+        Self(Arc::new(Mutex::new(view)))
+    }
+
+    pub fn get(&self) -> View {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub fn update(&self, change: impl FnOnce(&mut View)) {
+        change(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner));
+    }
+}

@@ -1,0 +1,198 @@
+//! The full screen. Nothing on it is told by colour alone.
+
+use std::collections::VecDeque;
+use std::io::{self, Stdout};
+use std::time::Instant;
+
+use ratatui::backend::CrosstermBackend;
+use ratatui::crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen};
+use ratatui::crossterm::{cursor, execute};
+use ratatui::layout::Constraint::{Fill, Length, Max};
+use ratatui::layout::{Layout, Rect};
+use ratatui::style::{Color, Stylize};
+use ratatui::text::{Line, Span};
+use ratatui::widgets::{Block, Padding, Paragraph, Wrap};
+use ratatui::{Frame, Terminal};
+use rxmix::{Decibels, Narration, Role};
+use rxmix_workbench::describe;
+use rxmix_workbench::text::printable;
+
+use super::words;
+use crate::player::view::{State, View};
+
+/// The left end of the meters, and how fast they fall: 20 dB in 1.7 s, as IEC 60268-18 has it.
+const METER_FLOOR_DB: f32 = -60.0;
+const METER_FALL_DB_PER_SECOND: f32 = 11.8;
+const DEEPEST_FADE_SHOWN_DB: f32 = -30.0;
+const LABEL_WIDTH: usize = 11;
+const VALUE_WIDTH: usize = 11;
+const MESSAGES_KEPT: usize = 32;
+const KEY_ROWS: [&[(&str, &str)]; 2] = [
+    &[("↑ ↓", "narration level"), ("d", "description"), ("s", "service"), ("l", "language")],
+    &[("space", "pause"), ("← →", "10 seconds"), ("PgDn PgUp", "a minute"), ("q", "quit")],
+];
+
+/// Dropping it, in a panic too, brings back what the terminal showed before.
+pub struct Screen {
+    terminal: Terminal<CrosstermBackend<Stdout>>,
+    /// The programme's and the narration's, in decibels.
+    meters: [f32; 2],
+    last_drawn: Instant,
+    messages: VecDeque<String>,
+}
+
+impl Screen {
+    pub fn open() -> io::Result<Self> {
+        let terminal = Terminal::new(CrosstermBackend::new(io::stdout()))?;
+        execute!(io::stdout(), EnterAlternateScreen)?;
+        let (meters, messages) = ([METER_FLOOR_DB; 2], VecDeque::new());
+        Ok(Self { terminal, meters, last_drawn: Instant::now(), messages })
+    }
+
+    pub fn draw(&mut self, view: &View, news: impl Iterator<Item = String>) -> io::Result<()> {
+        self.messages.extend(news);
+        self.messages.drain(..self.messages.len().saturating_sub(MESSAGES_KEPT));
+        let elapsed = std::mem::replace(&mut self.last_drawn, Instant::now()).elapsed();
+        for (meter, peak) in self.meters.iter_mut().zip(view.desk.take_peaks()) {
+            let fallen = *meter - METER_FALL_DB_PER_SECOND * elapsed.as_secs_f32();
+            *meter = fallen.max(20.0 * peak.log10()).max(METER_FLOOR_DB);
+        }
+        self.terminal.draw(|frame| draw(frame, view, self.meters, &self.messages)).map(drop)
+    }
+}
+
+impl Drop for Screen {
+    fn drop(&mut self) {
+        execute!(io::stdout(), LeaveAlternateScreen, cursor::Show).ok();
+    }
+}
+
+fn draw(frame: &mut Frame, view: &View, meters: [f32; 2], messages: &VecDeque<String>) {
+    let (title, services) = services(view);
+    // On a short terminal the mix and the keys stay, and the rest gives way.
+    let spare = frame.area().height.saturating_sub(2 + 7 + 2);
+    let listed = (services.len() as u16 + 2).min(spare.saturating_sub(7).max(spare.min(4)));
+    let rows = [Length(2), Length(listed), Length(7), Max(6), Fill(1), Length(2)];
+    let [top, list, mix, health, log, keys] = Layout::vertical(rows).areas(frame.area());
+    let boxed = |title: &str| {
+        Block::bordered().title(format!(" {title} ").bold()).padding(Padding::horizontal(1))
+    };
+    let bare = || Block::new().padding(Padding::horizontal(2));
+    let width = usize::from(mix.width.saturating_sub(4));
+    let recent = messages.iter().skip(messages.len().saturating_sub(log.height.into()));
+    let mut put =
+        |area: Rect, block, lines: Paragraph| frame.render_widget(lines.block(block), area);
+    put(top, bare(), Paragraph::new(heading(view, width)));
+    put(list, boxed(&title), Paragraph::new(services));
+    put(mix, boxed("Mix"), Paragraph::new(mixing(view, meters, width)));
+    put(health, boxed("Health"), Paragraph::new(health_of(view)).wrap(Wrap { trim: false }));
+    put(log, bare(), Paragraph::new(Vec::from_iter(recent.map(|it| Line::from(it.as_str())))));
+    put(keys, bare(), Paragraph::new(KEY_ROWS.map(key_row).to_vec()));
+}
+
+fn heading(view: &View, width: usize) -> Vec<Line<'static>> {
+    let colour = match view.state {
+        State::Playing => Color::Green,
+        State::NoSignal | State::NoDevice => Color::Red,
+        State::Starting | State::Paused => Color::Yellow,
+    };
+    let state = format!("{:<LABEL_WIDTH$}", words::state(view.state));
+    let time = format!("{:<LABEL_WIDTH$}", words::time(view.position.as_secs()));
+    // The end of a long path says most.
+    let (name, room) = (printable(&view.input), width.saturating_sub(LABEL_WIDTH));
+    let name = match name.chars().count().checked_sub(room) {
+        Some(over @ 1..) => std::iter::once('…').chain(name.chars().skip(over + 1)).collect(),
+        _ => name,
+    };
+    let progress = match view.progress {
+        Some(share) => bar(share as f32, room, "━", Color::Reset).to_vec(),
+        None => Vec::new(),
+    };
+    vec![
+        Line::from(vec![state.fg(colour).bold(), name.bold()]),
+        Line::from([vec![time.into()], progress].concat()),
+    ]
+}
+
+/// The title, and a line for each stream of the programme: those that play come first.
+fn services(view: &View) -> (String, Vec<Line<'static>>) {
+    let (programs, selection) = (view.controls.programs(), view.controls.selection());
+    let chosen = |number| selection.is_none_or(|it| it.program == number);
+    let Some(program) = programs.iter().find(|it| chosen(it.number)) else {
+        return ("Services".into(), vec!["None has been found yet.".into()]);
+    };
+    let role = |pid| match selection? {
+        it if it.main == pid => Some(Role::Main),
+        it => (it.associated == Some(pid)).then_some(Role::Associated),
+    };
+    let mut streams = Vec::from_iter(program.streams.iter().map(|it| (role(it.pid), it)));
+    streams.sort_by_key(|&(role, _)| (role.is_none(), role != Some(Role::Main)));
+    let lines = streams.into_iter().map(|(role, stream)| {
+        let text = describe::stream(stream, role.and_then(|role| view.controls.format(role)));
+        let mark = role.map_or(' ', |role| if role == Role::Main { '▶' } else { '+' });
+        let line = Line::from(format!("{mark} {:<7}{}", stream.pid, printable(&text)));
+        if role.is_some() { line } else { line.dim() }
+    });
+    (format!("Services of programme {}", program.number), lines.collect())
+}
+
+fn mixing(view: &View, meters: [f32; 2], width: usize) -> Vec<Line<'static>> {
+    let (status, settings) = (view.controls.status(), view.controls.settings());
+    let width = width.saturating_sub(LABEL_WIDTH + VALUE_WIDTH);
+    let row = |label, middle: &[Span<'static>], value: String| {
+        labelled(label, [middle, &[format!("{value:>VALUE_WIDTH$}").into()]].concat())
+    };
+    let meter = |label, level: f32, colour| {
+        let value =
+            if level > METER_FLOOR_DB { format!("{level:.0} dBFS") } else { "silent".into() };
+        row(label, &bar(1.0 - level / METER_FLOOR_DB, width, "■", colour), value)
+    };
+    let fade = bar(status.fade.0 / DEEPEST_FADE_SHOWN_DB, width, "■", Color::Yellow);
+    // Seen from above, as far to the side as the voice is.
+    let side = (status.pan_degrees.to_radians().sin() + 1.0) / 2.0;
+    let track = width.saturating_sub(5);
+    let left = (side * track as f32).round() as usize;
+    let line = |length: usize| "─".repeat(length).dim();
+    let pan = ["L ".into(), line(left), "●".cyan(), line(track - left), " R".into()];
+    let colour = match status.narration {
+        Narration::Mixing => Color::Green,
+        Narration::Ramping => Color::Yellow,
+        Narration::Lost => Color::Red,
+        _ => Color::Reset,
+    };
+    let mut state = vec![
+        format!("{:<10}", words::narration(status.narration)).fg(colour).bold(),
+        format!("narration level {}", words::level(settings.narration_level)).into(),
+    ];
+    if status.limiter < Decibels(-0.1) {
+        state.push(format!("   limiting {}", words::level(status.limiter)).yellow());
+    }
+    vec![
+        meter("Programme", meters[0], Color::Green),
+        meter("Narration", meters[1], Color::Cyan),
+        row("Fade", &fade, words::level(status.fade)),
+        row("Pan", &pan, words::pan(status.pan_degrees)),
+        labelled("State", state),
+    ]
+}
+
+fn health_of(view: &View) -> Vec<Line<'static>> {
+    let ppm = view.desk.speed().map(|speed| format!(", speed {:+.0} ppm", (speed - 1.0) * 1e6));
+    let buffer = format!("{:.1} s{}", view.buffered.as_secs_f32(), ppm.unwrap_or_default());
+    [("Device", printable(&view.device)), ("Buffer", buffer), ("Faults", words::faults(view))]
+        .map(|(label, text)| labelled(label, vec![text.into()]))
+        .to_vec()
+}
+
+fn labelled(label: &str, spans: Vec<Span<'static>>) -> Line<'static> {
+    Line::from([vec![format!("{label:<LABEL_WIDTH$}").into()], spans].concat())
+}
+
+fn bar(share: f32, width: usize, symbol: &str, colour: Color) -> [Span<'static>; 2] {
+    let filled = (share.clamp(0.0, 1.0) * width as f32).round() as usize;
+    [symbol.repeat(filled).fg(colour), "·".repeat(width - filled).dim()]
+}
+
+fn key_row(keys: &[(&'static str, &'static str)]) -> Line<'static> {
+    keys.iter().flat_map(|&(key, does)| [key.bold(), format!(" {does}    ").into()]).collect()
+}

@@ -1,0 +1,34 @@
+//! One cue, whatever kind of file it came from.
+
+use std::time::Duration;
+
+/// SCTE 193-2 section 7.3.
+pub const FADE_STEP_DB: f32 = 0.3;
+pub const GAIN_STEP_DB: f32 = 0.6;
+pub const MOST_DB: f32 = 76.2;
+
+/// A span of narration, and how to mix it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Cue {
+    /// Its row in the sheet, from 1.
+    pub row: usize,
+    /// The fade is fully down from here.
+    pub start: Duration,
+    /// The fade begins to come back here.
+    pub end: Duration,
+    /// 0 or below. Minus infinity mutes.
+    pub fade_db: f32,
+    /// -180 to 180, to the right.
+    pub pan_degrees: f32,
+    /// Centre, front and surround.
+    pub gains_db: [f32; 3],
+}
+
+/// How fades move between cues.
+#[derive(Clone, Copy)]
+pub struct Ramps {
+    /// How long a fade takes to go down, before its cue.
+    pub attack: Duration,
+    /// How long it takes to come back, after its cue.
+    pub release: Duration,
+}

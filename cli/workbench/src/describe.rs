@@ -1,0 +1,127 @@
+//! Streams, choices and damage in words.
+
+use rxmix::{
+    Activity, AudioStream, Choice, Controls, Emergency, Faults, Format, Pid, Preselection, Program,
+    Role, Selection, Service, ServiceChoice,
+};
+
+/// A multiplex can hold hundreds of streams; `probe` lists them all.
+const MAX_OTHERS_NAMED: usize = 6;
+
+/// Such as `audio description (receiver mix), eng, AAC-LC mono 48 kHz`.
+pub fn stream(stream: &AudioStream, format: Option<Format>) -> String {
+    let purpose = match (stream.service, stream.receiver_mix) {
+        (Service::CompleteMain | Service::MusicAndEffects | Service::Auxiliary, _) => "",
+        (_, true) => " (receiver mix)",
+        (_, false) => " (complete mix)",
+    };
+    let coding = format.map_or_else(|| stream.codec.to_string(), |format| format.to_string());
+    let state = match stream.activity {
+        Activity::Scrambled => Some("scrambled"),
+        Activity::Silent => Some("no audio found"),
+        _ => None,
+    };
+    let parts = [
+        Some(format!("{}{purpose}", stream.service)),
+        stream.language.map(|language| language.to_string()),
+        stream.name.as_ref().map(|name| format!("\"{name}\"")),
+        Some(coding),
+        (!stream.codec.is_decoded()).then(|| "not decoded".into()),
+        state.map(String::from),
+    ];
+    join(parts)
+}
+
+/// Such as `eng, "Director", audio description, PID 0x40`.
+pub fn preselection(it: &Preselection) -> String {
+    let offers = |is_offered: bool, text: &str| is_offered.then(|| text.to_owned());
+    let pids = join(it.pids.iter().map(|pid| Some(pid.to_string())));
+    let renderings = ["stereo", "surround", "surround with height", "headphones"];
+    let rendering = usize::from(it.rendering).checked_sub(1).and_then(|at| renderings.get(at));
+    join([
+        it.language.map(|language| language.to_string()),
+        it.label.as_ref().map(|label| format!("\"{label}\"")),
+        rendering.map(|rendering| format!("for {rendering}")),
+        offers(it.audio_description, "audio description"),
+        offers(it.spoken_subtitles, "spoken subtitles"),
+        offers(it.dialogue_enhancement, "dialogue enhancement"),
+        offers(it.interactive, "interactive"),
+        offers(it.emergency, "emergency information"),
+        Some(format!("PID {pids}")),
+    ])
+}
+
+/// Such as `Emergency information for preselection 1, spoken`.
+pub fn emergency(it: &Emergency) -> String {
+    let ids = join(it.preselections.iter().map(|id| Some(id.to_string())));
+    join([
+        Some(format!("Emergency information for preselection {ids}")),
+        it.audible.then(|| "spoken".into()),
+        it.start.map(|time| format!("from {time}")),
+        it.end.map(|time| format!("until {time}")),
+    ])
+}
+
+/// What is played, what else there is, and which of the listener's wishes could not be met.
+pub fn selection(controls: &Controls, selection: Selection) -> Vec<String> {
+    let programs = controls.programs();
+    let Some(program) = programs.iter().find(|it| it.number == selection.program) else {
+        return Vec::new();
+    };
+    let line = |lead: &str, pid: Pid, role: Option<Role>| {
+        let format = role.and_then(|role| controls.format(role));
+        let text = program.stream(pid).map_or("not listed".into(), |it| stream(it, format));
+        format!("{lead} PID {pid}: {text}")
+    };
+    let mut lines = vec![match program.number {
+        0 => line("No table lists the audio; playing", selection.main, Some(Role::Main)),
+        number => line(&format!("Programme {number}, playing"), selection.main, Some(Role::Main)),
+    }];
+    lines.extend(selection.associated.map(|pid| line("  mixed with", pid, Some(Role::Associated))));
+    let is_other = |pid: &Pid| *pid != selection.main && Some(*pid) != selection.associated;
+    let others = program.streams.iter().map(|stream| stream.pid).filter(is_other);
+    lines.extend(others.take(MAX_OTHERS_NAMED).map(|pid| line("  also there:", pid, None)));
+    if programs.len() > 1 {
+        lines.push(format!("  one of {} programmes; `rxmix probe` lists them", programs.len()));
+    }
+    lines.extend(unmet_wishes(program, selection, &controls.settings().choice));
+    lines
+}
+
+fn unmet_wishes(program: &Program, selection: Selection, choice: &Choice) -> Vec<String> {
+    let pids = [Some(selection.main), selection.associated];
+    let playing = || pids.into_iter().filter_map(|pid| program.stream(pid?));
+    let mut lines = Vec::new();
+    if selection.preselection.is_some() {
+        return lines;
+    }
+    if let Some(wanted) = choice.language.filter(|&it| playing().all(|s| s.language != Some(it))) {
+        lines.push(format!("Nothing playable is in {wanted}."));
+    }
+    if let ServiceChoice::Only(wanted) = choice.service
+        && playing().all(|stream| stream.service != wanted)
+    {
+        lines.push(match program.streams.iter().find(|stream| stream.service == wanted) {
+            Some(found) if !found.codec.is_decoded() => {
+                format!("The {wanted} service is {}, which is not decoded.", found.codec)
+            }
+            _ => format!("There is no {wanted} service to play with this main."),
+        });
+    }
+    lines
+}
+
+/// Such as `2 continuity errors, 1 concealed frame`; `None` if there were no faults.
+pub fn faults(faults: &Faults) -> Option<String> {
+    let text = join(faults.iter().map(|(name, count)| {
+        let plural = name.replace('_', " ").replace("pes", "PES");
+        let suffix = if plural.ends_with("sses") { 2 } else { 1 };
+        let name = if count == 1 { &plural[..plural.len() - suffix] } else { &plural };
+        (count > 0).then(|| format!("{count} {name}"))
+    }));
+    Some(text).filter(|text| !text.is_empty())
+}
+
+fn join(parts: impl IntoIterator<Item = Option<String>>) -> String {
+    Vec::from_iter(parts.into_iter().flatten()).join(", ")
+}

@@ -1,0 +1,138 @@
+//! Reads an audio file as floats at the stream's rate.
+
+pub mod headers;
+mod packets;
+mod resample;
+
+use std::fs::File;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+use rxmix::mux::RATE;
+use rxmix::{Layout, Speaker};
+
+use self::packets::{CONVERT, Packets, Shape};
+use self::resample::Resampler;
+use crate::interrupt;
+
+/// 18 dB over full scale. A float file can hold anything.
+const LOUDEST: f32 = 8.0;
+
+/// An audio file that is being read.
+pub struct Recording {
+    /// Of the samples that it gives.
+    pub layout: Layout,
+    name: String,
+    packets: Packets,
+    shape: Shape,
+    /// For each channel of `layout`, the file's channels that it is the mean of, unless they match.
+    sources: Option<Vec<Vec<usize>>>,
+    /// Samples of the encoder's delay that are still to be left out.
+    delay_left: usize,
+    resampler: Option<Resampler>,
+    ready: Vec<f32>,
+    has_ended: bool,
+}
+
+impl Recording {
+    /// With `as_mono`, it gives the mean of all channels but the LFE.
+    pub fn open(path: &Path, as_mono: bool) -> Result<Self> {
+        let name = path.display().to_string();
+        let file = File::open(path).with_context(|| format!("cannot open {name}"))?;
+        Self::start(file, path, as_mono).context(name)
+    }
+
+    fn start(file: File, path: &Path, as_mono: bool) -> Result<Self> {
+        let mut packets = Packets::open(file, path)?;
+        let shape = packets.next()?.context("there is no audio in it")?;
+        ensure!((1000..=768_000).contains(&shape.rate), "its sample rate is wrong; {CONVERT}");
+        let speakers = speakers(shape.channels, shape.mask).unwrap_or_default();
+        let source = Layout::from_speakers(&speakers).with_context(|| {
+            format!("its {} channels are for speakers that AAC does not have", shape.channels)
+        })?;
+        let layout = if as_mono { Layout::MONO } else { source };
+        let channels_for = |wanted| {
+            let is_used = |it: Speaker| if as_mono { it != Speaker::Lfe } else { it == wanted };
+            Vec::from_iter((0..speakers.len()).filter(|&at| is_used(speakers[at])))
+        };
+        let is_rearranged = !layout.speakers().eq(speakers.iter().copied());
+        let delay = headers::mp4_delay(path).unwrap_or(0).saturating_mul(shape.rate.into())
+            / packets.units_a_second;
+        let resampler = (shape.rate != RATE).then(|| Resampler::new(shape.rate, layout.channels()));
+        let mut recording = Self {
+            layout,
+            name: path.display().to_string(),
+            packets,
+            shape,
+            sources: is_rearranged.then(|| layout.speakers().map(channels_for).collect()),
+            delay_left: (delay as usize).saturating_mul(shape.channels),
+            resampler: resampler.transpose()?,
+            ready: Vec::new(),
+            has_ended: false,
+        };
+        recording.take_packet()?;
+        Ok(recording)
+    }
+
+    /// Replaces `out` with the next `frames`, or as many as are left.
+    pub fn read(&mut self, frames: usize, out: &mut Vec<f32>) -> Result<()> {
+        interrupt::check()?;
+        let wanted = frames * self.layout.channels();
+        while self.ready.len() < wanted && !self.has_ended {
+            self.advance().with_context(|| self.name.clone())?;
+        }
+        out.clear();
+        out.extend(self.ready.drain(..wanted.min(self.ready.len())));
+        Ok(())
+    }
+
+    fn advance(&mut self) -> Result<()> {
+        match self.packets.next()? {
+            Some(shape) if shape == self.shape => self.take_packet(),
+            Some(_) => bail!("its rate or channels change part of the way through; {CONVERT}"),
+            None => {
+                self.has_ended = true;
+                self.resampler.take().map_or(Ok(()), |it| it.finish(&mut self.ready))
+            }
+        }
+    }
+
+    fn take_packet(&mut self) -> Result<()> {
+        let samples = &mut self.packets.samples;
+        self.delay_left -= samples.drain(..self.delay_left.min(samples.len())).len();
+        for sample in samples.iter_mut() {
+            *sample = if sample.is_nan() { 0.0 } else { sample.clamp(-LOUDEST, LOUDEST) };
+        }
+        if let Some(sources) = &self.sources {
+            let mean = |frame: &[f32], of: &[usize]| {
+                of.iter().map(|&at| frame[at]).sum::<f32>() / of.len() as f32
+            };
+            let frames = samples.chunks_exact(self.shape.channels);
+            *samples = frames.flat_map(|frame| sources.iter().map(|of| mean(frame, of))).collect();
+        }
+        match &mut self.resampler {
+            Some(resampler) => resampler.push(samples, &mut self.ready)?,
+            None => self.ready.extend_from_slice(samples),
+        }
+        Ok(())
+    }
+}
+
+/// Each channel's speaker: by the channel mask, or else by what is usual for that many channels.
+fn speakers(channels: usize, mask: u64) -> Option<Vec<Speaker>> {
+    use Speaker::*;
+    const BACK: u64 = 0x30;
+    const SIDE: u64 = 0x600;
+    let usual = *[0x4, 0x3, 0x7, 0x107, 0x37, 0x3F, 0x13F, 0x63F].get(channels.checked_sub(1)?)?;
+    let mask = if channels > 2 && mask != 0 { mask } else { usual };
+    let back = match mask & BACK != 0 && mask & SIDE != 0 {
+        true => [LeftRear, RightRear],
+        false => [LeftSurround, RightSurround],
+    };
+    let speakers = [Left, Right, Centre, Lfe, back[0], back[1], LeftCentre, RightCentre]
+        .into_iter()
+        .chain([CentreSurround, LeftSurround, RightSurround, LeftTop, RightTop])
+        .zip([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14])
+        .filter_map(|(speaker, bit)| (mask >> bit & 1 == 1).then_some(speaker));
+    Some(Vec::from_iter(speakers)).filter(|speakers| speakers.len() == channels)
+}

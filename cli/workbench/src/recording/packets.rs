@@ -1,0 +1,171 @@
+//! An audio file's packets, decoded.
+
+use std::fs::File;
+use std::io::{ErrorKind, Read, Seek};
+use std::mem::take;
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use rusty_aac::decode::layout::{OutputConfig, default_layout, pce_layout};
+use rxmix::mux::RATE;
+use symphonia::core::audio::Channels;
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_FLAC};
+use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
+use symphonia::core::errors::Error;
+use symphonia::core::formats::probe::Hint;
+use symphonia::core::formats::{FormatReader, TrackType};
+use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
+use symphonia::core::packet::Packet;
+
+use super::headers;
+
+pub const CONVERT: &str = "try converting it: ffmpeg -i INPUT OUTPUT.wav";
+/// More frames than an encoder pads an MP3 with.
+const MAX_PADDING: usize = 4608;
+
+enum PacketDecoder {
+    Symphonia(Box<dyn AudioDecoder>),
+    /// Symphonia refuses surround AAC, and gives only the core of HE-AAC.
+    Aac(Box<rusty_aac::AacDecoder>),
+}
+
+pub struct Packets {
+    reader: Box<dyn FormatReader>,
+    track_id: u32,
+    decoder: PacketDecoder,
+    /// How many units of the track's time make a second.
+    pub units_a_second: u64,
+    /// The channel mask, where the decoder does not give the true one.
+    mask: Option<u64>,
+    /// Where the next frame of FLAC should start. Its reader skips damaged frames without a word.
+    next_flac_frame: Option<i64>,
+    /// What lies past the length that the file states. `None` once there is too much for padding:
+    /// that length was a guess, or belongs to the first of two files that were joined.
+    padding: Option<Vec<f32>>,
+    pub samples: Vec<f32>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Shape {
+    pub rate: u32,
+    pub channels: usize,
+    /// As in WAV; 0 if unstated.
+    pub mask: u64,
+}
+
+impl Packets {
+    pub fn open(file: File, path: &Path) -> Result<Self> {
+        let stream = MediaSourceStream::new(source(file, path)?, Default::default());
+        let mut reader = symphonia::default::get_probe()
+            .probe(&Hint::new(), stream, Default::default(), Default::default())
+            .map_err(|_| {
+                anyhow!("this is not WAV, FLAC, MP3 or M4A that can be read; {CONVERT}")
+            })?;
+        let mut mask = headers::wav_mask(path).or_else(|| tagged_mask(reader.as_mut()));
+        let track = reader.first_track(TrackType::Audio).context("there is no audio in it")?;
+        let not_decoded = || anyhow!("its codec is not decoded; {CONVERT}");
+        let codec =
+            track.codec_params.as_ref().and_then(|it| it.audio()).ok_or_else(not_decoded)?;
+        let decoder = match codec.extra_data.as_ref().filter(|_| codec.codec == CODEC_ID_AAC) {
+            Some(config) => {
+                let config = rusty_aac::config::parse(config).map_err(|_| not_decoded())?;
+                mask = Some(aac_mask(&config)?);
+                PacketDecoder::Aac(Box::new(rusty_aac::AacDecoder::with_stream_config(config)))
+            }
+            None => symphonia::default::get_codecs()
+                .make_audio_decoder(codec, &AudioDecoderOptions::default())
+                .map(PacketDecoder::Symphonia)
+                .map_err(|_| not_decoded())?,
+        };
+        Ok(Self {
+            track_id: track.id,
+            decoder,
+            units_a_second: track.time_base.map_or(RATE, |base| base.denom.get()).into(),
+            mask,
+            next_flac_frame: (codec.codec == CODEC_ID_FLAC).then_some(0),
+            padding: Some(Vec::new()),
+            samples: Vec::new(),
+            reader,
+        })
+    }
+
+    /// Decodes into `samples`. Damage is an error, because what is skipped would shift the rest.
+    pub fn next(&mut self) -> Result<Option<Shape>> {
+        let Some(mut packet) = self.next_packet()? else { return Ok(None) };
+        let past_the_end = take(&mut packet.trim_end).get() as usize;
+        let shape = self.decode(&packet)?;
+        if let Some(padding) = &mut self.padding {
+            let kept = self.samples.len().saturating_sub(past_the_end * shape.channels);
+            padding.extend(self.samples.drain(kept..));
+        }
+        if let Some(sound) = self.padding.take_if(|it| it.len() > MAX_PADDING * shape.channels) {
+            self.samples.extend(sound);
+        }
+        Ok(Some(Shape { mask: self.mask.unwrap_or(shape.mask), ..shape }))
+    }
+
+    fn next_packet(&mut self) -> Result<Option<Packet>> {
+        let packet = loop {
+            match self.reader.next_packet() {
+                Ok(Some(packet)) if packet.track_id == self.track_id => break packet,
+                Ok(Some(_)) => {}
+                Ok(None) => return Ok(None),
+                // A WAV that was written to a pipe does not know its length.
+                Err(Error::IoError(it)) if it.kind() == ErrorKind::UnexpectedEof => {
+                    return Ok(None);
+                }
+                Err(error) => return Err(damaged(error)),
+            }
+        };
+        if let Some(due) = &mut self.next_flac_frame {
+            // One that was cut from a longer file keeps its numbering.
+            ensure!(*due == 0 || *due == packet.pts.get(), damaged("a frame is missing"));
+            *due = packet.pts.get().saturating_add_unsigned(packet.dur.get());
+        }
+        Ok(Some(packet))
+    }
+
+    fn decode(&mut self, packet: &Packet) -> Result<Shape> {
+        Ok(match &mut self.decoder {
+            PacketDecoder::Symphonia(decoder) => {
+                let audio = decoder.decode(packet).map_err(damaged)?;
+                audio.copy_to_vec_interleaved(&mut self.samples);
+                let (rate, channels) = (audio.spec().rate(), audio.spec().channels());
+                let mask = if let Channels::Positioned(it) = channels { it.bits() } else { 0 };
+                Shape { rate, channels: channels.count(), mask }
+            }
+            PacketDecoder::Aac(decoder) => {
+                let audio = decoder.decode(&packet.data, None).map_err(damaged)?;
+                self.samples = audio.samples;
+                Shape { rate: audio.sample_rate, channels: audio.channels.into(), mask: 0 }
+            }
+        })
+    }
+}
+
+fn damaged(cause: impl std::fmt::Display) -> anyhow::Error {
+    anyhow!("it is damaged ({cause}); {CONVERT}")
+}
+
+/// The library knows no RF64, which but for its name is a WAV of unknown length.
+fn source(mut file: File, path: &Path) -> Result<Box<dyn MediaSource>> {
+    let Some(end) = headers::rf64_end(path) else { return Ok(Box::new(file)) };
+    file.seek_relative(4)?;
+    Ok(Box::new(ReadOnlySource::new(b"RIFF".chain(file).take(end))))
+}
+
+/// FLAC names unusual speakers in a comment (RFC 9639, 8.6.2).
+fn tagged_mask(reader: &mut dyn FormatReader) -> Option<u64> {
+    let mut metadata = reader.metadata();
+    let mut tags = metadata.skip_to_latest()?.media.tags.iter().map(|tag| &tag.raw);
+    let tag = tags.find(|it| it.key.eq_ignore_ascii_case("WAVEFORMATEXTENSIBLE_CHANNEL_MASK"))?;
+    u64::from_str_radix(tag.value.to_string().get(2..)?, 16).ok()
+}
+
+fn aac_mask(config: &rusty_aac::config::StreamConfig) -> Result<u64> {
+    let elements = config.pce.as_ref().map(pce_layout);
+    let elements = elements.or_else(|| default_layout(config.channel_config, false));
+    let mask = elements.map_or(0, |elements| OutputConfig::configure(elements, false).mask);
+    ensure!(mask != 0 || config.channels() <= 2, "its speakers cannot be told; {CONVERT}");
+    Ok(mask)
+}

@@ -1,0 +1,58 @@
+//! Status messages: what the engine chose, and what changes as it goes.
+
+use rxmix::{Controls, Event, Format, Role, Selection};
+
+use crate::describe;
+
+/// A badly damaged stream could otherwise fill the screen.
+const MAX_CHANGES_TOLD: usize = 50;
+
+/// Puts the engine's events into words.
+#[derive(Default)]
+pub struct StatusMessages {
+    selection: Option<Selection>,
+    /// By role.
+    formats: [Option<Format>; 2],
+    changes_told: usize,
+}
+
+impl StatusMessages {
+    /// The lines for what has happened since the last call.
+    pub fn since_last(&mut self, controls: &Controls) -> Vec<String> {
+        let events = std::iter::from_fn(|| controls.next_event());
+        events.flat_map(|event| self.lines(controls, &event)).collect()
+    }
+
+    /// The lines for one event. The narration's loss and return get none.
+    pub fn lines(&mut self, controls: &Controls, event: &Event) -> Vec<String> {
+        let lines = match event {
+            Event::SelectionChanged(selection) if self.selection != Some(*selection) => {
+                self.selection = Some(*selection);
+                describe::selection(controls, *selection)
+            }
+            Event::FormatChanged(role, format) => {
+                let before = self.formats[*role as usize].replace(*format);
+                let service = if *role == Role::Main { "main" } else { "associated" };
+                let has_changed = before.is_some_and(|before| before != *format);
+                Vec::from_iter(has_changed.then(|| format!("The {service} audio is now {format}.")))
+            }
+            Event::MixingWithoutControl => {
+                let how = match controls.settings().missing_control {
+                    rxmix::MissingControl::Duck => "the programme is ducked under it",
+                    _ => "it is mixed at unity (--missing-control duck lowers the programme)",
+                };
+                vec![format!("The associated service has no control data, so {how}.")]
+            }
+            Event::EmergencyStarted(emergency) => vec![describe::emergency(emergency)],
+            Event::EmergencyEnded => vec!["The emergency information has ended.".into()],
+            _ => Vec::new(),
+        };
+        self.changes_told += usize::from(!lines.is_empty());
+        if self.changes_told > MAX_CHANGES_TOLD { Vec::new() } else { lines }
+    }
+}
+
+/// The line that sums up the damage, if there was any.
+pub fn damage(controls: &Controls) -> Option<String> {
+    describe::faults(&controls.faults()).map(|faults| format!("Damage survived: {faults}."))
+}

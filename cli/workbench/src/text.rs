@@ -1,0 +1,20 @@
+//! Text and times, made fit to show.
+
+use std::time::Duration;
+
+/// A user's or a file's text, with the characters that would steer a terminal spelt out.
+pub fn printable(text: &str) -> String {
+    let spell = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
+    text.chars().map(spell).collect()
+}
+
+/// Such as `1:02:03.450` or `2:03.450`.
+pub fn clock_time(time: Duration) -> String {
+    let millis = (time.as_micros() + 500) / 1000;
+    let (hours, minutes) = (millis / 3_600_000, millis / 60_000 % 60);
+    let seconds = format!("{:02}.{:03}", millis / 1000 % 60, millis % 1000);
+    match hours {
+        0 => format!("{minutes}:{seconds}"),
+        _ => format!("{hours}:{minutes:02}:{seconds}"),
+    }
+}
