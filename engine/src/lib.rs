@@ -77,8 +77,10 @@ mod transport;
 // The handles that drive them.
 mod controls;
 mod feeder;
+mod live;
 mod open;
 mod probe;
+mod seek;
 
 #[cfg(feature = "conformance")]
 pub mod conformance;
@@ -96,10 +98,12 @@ pub use feeder::{AccessUnit, Decoder, Feeder, PcmBlock, Push};
 pub use format::{Format, Role};
 pub use layout::{Layout, Speaker};
 pub use level::{Decibels, Lkfs};
+pub use live::{Live, LiveConfig, LiveMixer, LiveState};
 pub use metadata::Compression;
 pub use mix::{Flow, Mixed, Mixer, Quantiser};
 pub use open::open;
 pub use probe::{Probe, Survey};
+pub use seek::{Accuracy, Seeker};
 pub use settings::{DualMono, MissingControl, Settings};
 pub use signalling::{
     Activity, AudioStream, Choice, Emergency, Language, OtherStream, Preselection, Program,

@@ -166,6 +166,21 @@
 // Ignore `layout`, and take the speakers of the first main audio.
 #define RXMIX_OPEN_SOURCE_LAYOUT 8
 
+// The platform steers its audio clock by rxmix_live_get_speed(), so nothing is resampled.
+#define RXMIX_LIVE_STEERS_CLOCK 1
+
+// The input waits while the feeder is full, as a pipe does, so no audio is dropped to catch up.
+#define RXMIX_LIVE_INPUT_WAITS 2
+
+// Waiting for enough audio, at first or after a flush or seek.
+#define RXMIX_LIVE_STARTING 0
+
+// The mix is heard.
+#define RXMIX_LIVE_PLAYING 1
+
+// The input ran dry or overflowed, and it is waiting for enough audio again.
+#define RXMIX_LIVE_NO_SIGNAL 2
+
 // Which programme of dual mono to play: one on both sides, or the first on the left and the
 // second on the right.
 #define RXMIX_DUAL_MONO_MAIN 0
@@ -218,6 +233,12 @@ typedef struct rxmix_controls rxmix_controls;
 
 // Takes the input and decodes it.
 typedef struct rxmix_feeder rxmix_feeder;
+
+// Starts the sound of live input, follows the sender's clock, and recovers from outages.
+typedef struct rxmix_live rxmix_live;
+
+// Fills the audio buffer from live input.
+typedef struct rxmix_live_mixer rxmix_live_mixer;
 
 // Fills the audio buffer.
 typedef struct rxmix_mixer rxmix_mixer;
@@ -290,6 +311,17 @@ typedef struct rxmix_mixed {
   // The output's speakers; 0 while they are still unknown.
   uint32_t layout;
 } rxmix_mixed;
+
+// What is fixed when live input is opened. A field that is 0 takes its default.
+typedef struct rxmix_live_config {
+  uint32_t size;
+  // The least audio to keep in hand, 20 to 5000, and at least three periods. Default 750.
+  uint32_t latency_ms;
+  // The most that the device takes at a time, up to 1000. Default 20.
+  uint32_t period_ms;
+  // Any of RXMIX_LIVE_STEERS_CLOCK and RXMIX_LIVE_INPUT_WAITS.
+  uint32_t flags;
+} rxmix_live_config;
 
 // The settings in force, each as its rxmix_set_ function takes it.
 typedef struct rxmix_settings {
@@ -586,6 +618,65 @@ int32_t rxmix_mix_i16(struct rxmix_mixer *mixer,
 //
 // Threads: the mixer's. Real-time safe.
 int32_t rxmix_get_latency(struct rxmix_mixer *mixer, uint64_t *microseconds);
+
+// Makes an engine for live input. It sizes its own buffer, so `buffer_ms` is ignored, and
+// RXMIX_OPEN_SOURCE_LAYOUT is refused. Free each of its four handles, in any order.
+//
+// Give the input to the feeder in any of the usual ways, and call rxmix_live_update() after it.
+// On a change of channel, call rxmix_flush().
+//
+// Threads: any.
+int32_t rxmix_live_open(const struct rxmix_config *config,
+                        const struct rxmix_live_config *live_config,
+                        struct rxmix_live **live,
+                        struct rxmix_feeder **feeder,
+                        struct rxmix_live_mixer **mixer,
+                        struct rxmix_controls **controls);
+
+// Looks at the audio in hand, acts on it, and sets `state` to RXMIX_LIVE_STARTING, _PLAYING or
+// _NO_SIGNAL. Call it after each input, and at least once a period while none comes. `feeder` is
+// the one that was opened with it, and `now_us` is the microseconds on any steady clock.
+//
+// Threads: the feeder's.
+int32_t rxmix_live_update(struct rxmix_live *live,
+                          struct rxmix_feeder *feeder,
+                          uint64_t now_us,
+                          int32_t *state);
+
+// Fills all of `samples` with interleaved frames, which are silence while there is nothing to
+// play (RXMIX_STARVED). Call it at the device's pace from the start, and always play the whole
+// buffer. The PTS allows for the resampler, and is RXMIX_NO_PTS if the first frame is not audio.
+//
+// Threads: the mixer's. Real-time safe.
+int32_t rxmix_live_mix_f32(struct rxmix_live_mixer *mixer,
+                           float *samples,
+                           size_t sample_count,
+                           struct rxmix_mixed *mixed);
+
+// As rxmix_live_mix_f32(), dithered to 16 bits.
+//
+// Threads: the mixer's. Real-time safe.
+int32_t rxmix_live_mix_i16(struct rxmix_live_mixer *mixer,
+                           int16_t *samples,
+                           size_t sample_count,
+                           struct rxmix_mixed *mixed);
+
+// How fast the audio must be played to follow the sender's clock, as of the last mix: from 0.998
+// to 1.002. With RXMIX_LIVE_STEERS_CLOCK, run the audio clock at this multiple of its nominal
+// rate. Otherwise it has been applied already.
+//
+// Threads: the mixer's. Real-time safe.
+int32_t rxmix_live_get_speed(struct rxmix_live_mixer *mixer, double *speed);
+
+// Frees an rxmix_live. Null is ignored.
+//
+// Threads: any, once no other is using it.
+void rxmix_live_free(struct rxmix_live *live);
+
+// Frees a live mixer. Null is ignored.
+//
+// Threads: any but an audio callback, once no other is using it.
+void rxmix_live_mixer_free(struct rxmix_live_mixer *mixer);
 
 // Chooses the programme and its streams by number. Each may be RXMIX_UNSET, the default.
 //

@@ -9,6 +9,7 @@ mod boundary;
 // Public only so that constants which the header alone uses do not count as dead.
 pub mod codes;
 mod feeder;
+mod live;
 mod mixer;
 mod open;
 mod reports;

@@ -70,7 +70,7 @@ pub struct rxmix_config {
 growable!(rxmix_config up to buffer_ms: u32);
 
 impl rxmix_config {
-    fn to_engine(self) -> Result<Config, Code> {
+    pub(crate) fn to_engine(self) -> Result<Config, Code> {
         if self.flags & !ALL_FLAGS != 0 {
             return Err(WRONG_ARGUMENT);
         }

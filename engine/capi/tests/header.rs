@@ -3,8 +3,8 @@
 use std::path::Path;
 
 /// The order in which a reader meets things.
-const MODULES: [&str; 8] =
-    ["results", "codes", "open", "feeder", "mixer", "settings", "services", "reports"];
+const MODULES: [&str; 9] =
+    ["results", "codes", "open", "feeder", "mixer", "live", "settings", "services", "reports"];
 
 #[test]
 fn the_header_is_current() {

@@ -21,6 +21,9 @@ printf '#include <rxmix.h>\nint main() { return !rxmix_version(); }\n' |
 # shellcheck disable=SC2086
 cc -std=c99 $strict engine/capi/tests/api.c -o "$work/api" $flags -lm
 $memcheck "$work/api" tests/fixtures/mix/loss_and_return.ts
+# shellcheck disable=SC2086
+cc -std=c99 $strict engine/capi/tests/live.c -o "$work/live" $flags -lm
+$memcheck "$work/live"
 
 for stream in tests/fixtures/mix/*.ts; do
     echo "The example gives the command's samples for $stream, and valgrind finds nothing"

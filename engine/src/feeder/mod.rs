@@ -210,7 +210,11 @@ impl Feeder {
         self.decode();
     }
 
-    fn is_full(&self) -> bool {
+    pub(crate) fn is_finished(&self) -> bool {
+        self.is_finished
+    }
+
+    pub(crate) fn is_full(&self) -> bool {
         self.lanes.have_enough(self.schedule.released())
     }
 

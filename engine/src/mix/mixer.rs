@@ -145,6 +145,11 @@ impl Mixer {
         Flicks::from_samples(2 * self.stage.look_ahead, self.rate).to_duration()
     }
 
+    /// Where the feeder counts its flushes.
+    pub(crate) fn flushes(&self) -> &Progress {
+        &self.links.flushes
+    }
+
     /// Calls `emit` with each range of a buffer of `samples` that the stage is ready to fill.
     fn run(
         &mut self,

@@ -26,4 +26,4 @@ pub(crate) use schedule::Schedule;
 use crate::time::Flicks;
 
 /// The longest hole in the main service that is kept as silence.
-const MAX_HOLE: Flicks = Flicks::from_millis(10_000);
+pub(crate) const MAX_HOLE: Flicks = Flicks::from_millis(10_000);

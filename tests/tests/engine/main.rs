@@ -18,6 +18,7 @@ mod preselections;
 mod real_time;
 mod s302m;
 mod sample_streams;
+mod seeker;
 mod selection;
 mod tables;
 mod timing;
