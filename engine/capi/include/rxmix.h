@@ -33,7 +33,7 @@
 // The mixer had too little audio to fill the buffer.
 #define RXMIX_STARVED 2
 
-// The stream has been finished, and its last sample is out.
+// The stream has been finished, and its last sample is out; or a probe has seen enough.
 #define RXMIX_FINISHED 3
 
 // There is no such item, or none just now.
@@ -243,6 +243,9 @@ typedef struct rxmix_live_mixer rxmix_live_mixer;
 // Fills the audio buffer.
 typedef struct rxmix_mixer rxmix_mixer;
 
+// Finds the services at the start of a transport stream, without playing it.
+typedef struct rxmix_probe rxmix_probe;
+
 // What is fixed when the engine is opened. A field that is 0 takes its default.
 typedef struct rxmix_config {
   uint32_t size;
@@ -260,7 +263,8 @@ typedef struct rxmix_config {
 
 // The control bytes of SCTE 193-2 Table 6, as a hardware demultiplexer hands them over.
 typedef struct rxmix_control {
-  // version_text_tag: '1' has no gains, '2' and later have. 0 means no control data.
+  // version_text_tag: '1' (0x31) has no gains, and '2' and all above it have. The numbers 1 to 9
+  // count as those digits. Any other value below '1', such as 0, means no control data.
   uint8_t version;
   uint8_t fade;
   uint8_t pan;
@@ -310,6 +314,10 @@ typedef struct rxmix_mixed {
   size_t frames;
   // The output's speakers; 0 while they are still unknown.
   uint32_t layout;
+  // If the PTS jumps within these frames: the PTS after the jump, and the first frame that has
+  // it. Otherwise RXMIX_NO_PTS and 0.
+  int64_t splice_pts;
+  size_t splice_frame;
 } rxmix_mixed;
 
 // What is fixed when live input is opened. A field that is 0 takes its default.
@@ -345,6 +353,9 @@ typedef struct rxmix_settings {
   float compression_cut;
   float compression_boost;
   int32_t missing_control;
+  float fade_depth;
+  int32_t override_pan;
+  float pan_degrees;
 } rxmix_settings;
 
 // One audio service.
@@ -366,6 +377,11 @@ typedef struct rxmix_stream {
   char language[4];
   // UTF-8 without control characters; empty if it has none.
   char name[256];
+  // Whether this build decodes it.
+  int32_t decoded;
+  // What it decodes to, or 0. Only a probe decodes every stream to fill these in.
+  uint32_t rate;
+  uint32_t layout;
 } rxmix_stream;
 
 // A version of the programme sound that a next-generation decoder can put together.
@@ -384,6 +400,11 @@ typedef struct rxmix_preselection {
   char language[4];
   // UTF-8 without control characters; empty if it has none.
   char label[256];
+  // audio_rendering_indication: 0 no preference, 1 stereo, 2 surround, 3 with height,
+  // 4 headphones.
+  int32_t rendering;
+  // Whether the listener may adjust its parts.
+  int32_t interactive;
 } rxmix_preselection;
 
 // The streams that are played.
@@ -431,7 +452,21 @@ typedef struct rxmix_status {
   float pan_degrees;
   // The limiter's lowest gain in that block.
   float limiter_db;
+  // The gains in use on the programme's channels, besides the fade. Each may be -INFINITY.
+  float centre_db;
+  float front_db;
+  float surround_db;
 } rxmix_status;
+
+// What a service decodes to.
+typedef struct rxmix_format {
+  uint32_t size;
+  // An RXMIX_CODEC_.
+  int32_t codec;
+  // Samples a second.
+  uint32_t rate;
+  uint32_t layout;
+} rxmix_format;
 
 // The damage that was survived, since the engine was opened.
 typedef struct rxmix_faults {
@@ -458,6 +493,15 @@ typedef struct rxmix_faults {
   // Access units of the associated service that came too late.
   uint64_t late_frames;
 } rxmix_faults;
+
+// What a probe found, besides the streams, the preselections and the selection.
+typedef struct rxmix_survey {
+  uint32_t size;
+  // Bytes from one packet to the next: 188, 192 or 204.
+  uint32_t packet_size;
+  // RXMIX_OK, or the error that says why nothing can be played.
+  int32_t problem;
+} rxmix_survey;
 
 #ifdef __cplusplus
 extern "C" {
@@ -596,6 +640,19 @@ int32_t rxmix_flush(struct rxmix_feeder *feeder);
 // Threads: the feeder's.
 int32_t rxmix_seek(struct rxmix_feeder *feeder, int64_t start_pts);
 
+// Starts the output this much later, with holes and splices counted as if it had all been played.
+// Call it before any input, or straight after rxmix_seek() or rxmix_flush(). Once there is main
+// audio it does nothing.
+//
+// Threads: the feeder's.
+int32_t rxmix_skip(struct rxmix_feeder *feeder, uint64_t microseconds);
+
+// How far the main audio that has been fed reaches: the PTS at its end, and its length since the
+// start or the last seek. RXMIX_NONE until there is some.
+//
+// Threads: the feeder's.
+int32_t rxmix_get_reach(struct rxmix_feeder *feeder, int64_t *pts, uint64_t *microseconds);
+
 // Fills `samples` with whole, interleaved frames. `sample_count` is frames times channels.
 // RXMIX_STARVED and RXMIX_FINISHED may still come with some frames.
 //
@@ -612,6 +669,19 @@ int32_t rxmix_mix_i16(struct rxmix_mixer *mixer,
                       int16_t *samples,
                       size_t sample_count,
                       struct rxmix_mixed *mixed);
+
+// As rxmix_mix_f32(), and also gives the faded programme and the placed narration, whose sum is
+// the mix before the limiter. Each buffer holds `sample_count`, and none may overlap another.
+//
+// Use it for every call or for none: after another function, the first 5 ms of each are wrong.
+//
+// Threads: the mixer's. Real-time safe.
+int32_t rxmix_mix_stems(struct rxmix_mixer *mixer,
+                        float *samples,
+                        float *programme,
+                        float *narration,
+                        size_t sample_count,
+                        struct rxmix_mixed *mixed);
 
 // How much audio must have been fed beyond a sample for it to come out. Time stamps already allow
 // for it.
@@ -720,6 +790,18 @@ int32_t rxmix_set_narration_level(const struct rxmix_controls *controls, float d
 // Threads: any but an audio callback.
 int32_t rxmix_set_balance(const struct rxmix_controls *controls, float balance);
 
+// Scales the broadcaster's fade and gains, in dB: 0 is none, 1 as broadcast (the default), and 4
+// the most.
+//
+// Threads: any but an audio callback.
+int32_t rxmix_set_fade_depth(const struct rxmix_controls *controls, float depth);
+
+// Places mono narration `degrees` to the right, -180 to 180, whatever is broadcast. If
+// `override_pan` is 0, the default, the broadcaster places it.
+//
+// Threads: any but an audio callback.
+int32_t rxmix_set_pan(const struct rxmix_controls *controls, int32_t override_pan, float degrees);
+
 // Chooses from dual mono: an RXMIX_DUAL_MONO_.
 //
 // Threads: any but an audio callback.
@@ -783,10 +865,59 @@ int32_t rxmix_next_event(const struct rxmix_controls *controls, struct rxmix_eve
 // Threads: any but an audio callback.
 int32_t rxmix_get_status(const struct rxmix_controls *controls, struct rxmix_status *status);
 
+// What the service in `role` last decoded to; RXMIX_NONE until it has.
+//
+// Threads: any but an audio callback.
+int32_t rxmix_get_format(const struct rxmix_controls *controls,
+                         int32_t role,
+                         struct rxmix_format *format);
+
 // Reads the fault counters.
 //
 // Threads: any but an audio callback.
 int32_t rxmix_get_faults(const struct rxmix_controls *controls, struct rxmix_faults *faults);
+
+// Makes a probe. It selects as `controls` are set just now, or by the defaults if that is null.
+//
+// Threads: any but an audio callback.
+int32_t rxmix_probe_open(const struct rxmix_controls *controls, struct rxmix_probe **probe);
+
+// Takes transport stream bytes, cut anywhere. RXMIX_FINISHED once more would add nothing, which
+// takes 3.5 to 12 s of audio. Input without audio never gets there, so set a limit of your own.
+//
+// Threads: the probe's, which is any one at a time.
+int32_t rxmix_probe_feed(struct rxmix_probe *probe, const uint8_t *bytes, size_t length);
+
+// Ends the input, once. After RXMIX_OK the rxmix_probe_get_ functions may be called. The errors
+// are RXMIX_ERROR_EMPTY and RXMIX_ERROR_NOT_TRANSPORT_STREAM.
+//
+// Threads: the probe's.
+int32_t rxmix_probe_finish(struct rxmix_probe *probe, struct rxmix_survey *survey);
+
+// As rxmix_get_stream(), with each stream's rate and layout.
+//
+// Threads: the probe's.
+int32_t rxmix_probe_get_stream(struct rxmix_probe *probe,
+                               size_t index,
+                               struct rxmix_stream *stream);
+
+// As rxmix_get_preselection().
+//
+// Threads: the probe's.
+int32_t rxmix_probe_get_preselection(struct rxmix_probe *probe,
+                                     size_t index,
+                                     struct rxmix_preselection *preselection);
+
+// What would be played, or RXMIX_NONE. If the tables list audio that was not sent, what would be
+// played if it were.
+//
+// Threads: the probe's.
+int32_t rxmix_probe_get_selection(struct rxmix_probe *probe, struct rxmix_selection *selection);
+
+// Frees a probe. Null is ignored.
+//
+// Threads: any, once no other is using it.
+void rxmix_probe_free(struct rxmix_probe *probe);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -120,6 +120,11 @@ pub unsafe fn buffer<'a, T: Copy>(pointer: *mut T, count: usize) -> Result<&'a m
     }
 }
 
+/// Whether two buffers of `count` items share any memory.
+pub fn overlap<T>(first: *const T, second: *const T, count: usize) -> bool {
+    first.addr().abs_diff(second.addr()) / size_of::<T>() < count
+}
+
 /// # Safety
 /// As for [`buffer`], with one item.
 pub unsafe fn out<'a, T: Copy>(pointer: *mut T) -> Result<&'a mut T, Code> {
@@ -132,14 +137,15 @@ pub unsafe fn out<'a, T: Copy>(pointer: *mut T) -> Result<&'a mut T, Code> {
 /// # Safety
 /// It is `repr(C)`, starts with `size: u32`, and is valid with any bits in it.
 pub unsafe trait Growable: Copy {
-    /// Its size in the first release that had it.
-    const FIRST_SIZE: usize;
+    /// Where its last field ends in each release that changed it, the oldest first.
+    const SIZES: &[usize];
 }
 
 /// A caller's struct, whose `size` has been checked.
 pub struct Caller<T> {
     pointer: *mut T,
-    /// The bytes that both sides know.
+    /// The bytes of the newest release's struct that fits in its `size`. Any bytes after those may
+    /// be padding, or the caller's own.
     shared: usize,
 }
 
@@ -150,9 +156,11 @@ impl<T: Growable> Caller<T> {
     pub unsafe fn new(pointer: *const T) -> Result<Self, Code> {
         // SAFETY: every version of the struct starts with its size.
         let size = unsafe { slice(pointer.cast::<u32>(), 1) }?[0] as usize;
-        let is_sane = (T::FIRST_SIZE..=MAX_STRUCT_SIZE).contains(&size);
-        let shared = size.min(size_of::<T>());
-        is_sane.then_some(Self { pointer: pointer.cast_mut(), shared }).ok_or(WRONG_ARGUMENT)
+        if size > MAX_STRUCT_SIZE {
+            return Err(WRONG_ARGUMENT);
+        }
+        let shared = *T::SIZES.iter().rfind(|&&known| known <= size).ok_or(WRONG_ARGUMENT)?;
+        Ok(Self { pointer: pointer.cast_mut(), shared })
     }
 
     /// Fields that the caller does not know are zeros.
@@ -182,12 +190,14 @@ impl<T: Growable> Caller<T> {
     }
 }
 
-/// Declares structs [`Growable`], each with the last field of its first release.
+/// Declares structs [`Growable`], each with its last field in the first release, and after a `|`
+/// that in each release that added some.
 macro_rules! growable {
-    ($($name:ident up to $last:ident: $last_type:ty),* $(,)?) => {$(
+    ($($name:ident up to $($last:ident: $last_type:ty)|+),* $(,)?) => {$(
         // SAFETY: each is `repr(C)`, starts with `size`, and has only numbers and raw pointers.
         unsafe impl $crate::boundary::Growable for $name {
-            const FIRST_SIZE: usize = std::mem::offset_of!($name, $last) + size_of::<$last_type>();
+            const SIZES: &[usize] =
+                &[$(std::mem::offset_of!($name, $last) + size_of::<$last_type>()),+];
         }
     )*};
 }

@@ -89,7 +89,8 @@ pub const RXMIX_CODEC_DST: i32 = 19;
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
 pub struct rxmix_control {
-    /// version_text_tag: '1' has no gains, '2' and later have. 0 means no control data.
+    /// version_text_tag: '1' (0x31) has no gains, and '2' and all above it have. The numbers 1 to 9
+    /// count as those digits. Any other value below '1', such as 0, means no control data.
     pub version: u8,
     pub fade: u8,
     pub pan: u8,
@@ -108,9 +109,9 @@ impl rxmix_control {
 
     pub(crate) fn to_engine(self) -> Option<ControlData> {
         let gains = match self.version {
-            ..b'1' => return None,
-            b'1' => [0; 3],
-            _ => [self.gain_centre, self.gain_front, self.gain_surround],
+            1 | b'1' => [0; 3],
+            2..=9 | b'2'.. => [self.gain_centre, self.gain_front, self.gain_surround],
+            _ => return None,
         };
         Some(ControlData::new(self.fade, self.pan, gains))
     }

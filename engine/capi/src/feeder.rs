@@ -319,3 +319,41 @@ pub unsafe extern "C" fn rxmix_seek(feeder: *mut rxmix_feeder, start_pts: i64) -
         })
     }
 }
+
+/// Starts the output this much later, with holes and splices counted as if it had all been played.
+/// Call it before any input, or straight after rxmix_seek() or rxmix_flush(). Once there is main
+/// audio it does nothing.
+///
+/// Threads: the feeder's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rxmix_skip(feeder: *mut rxmix_feeder, microseconds: u64) -> i32 {
+    // SAFETY: the header's contract for handles and pointers.
+    unsafe {
+        with_mut(feeder, |it| {
+            it.feeder.skip(Duration::from_micros(microseconds));
+            Ok(RXMIX_OK)
+        })
+    }
+}
+
+/// How far the main audio that has been fed reaches: the PTS at its end, and its length since the
+/// start or the last seek. RXMIX_NONE until there is some.
+///
+/// Threads: the feeder's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rxmix_get_reach(
+    feeder: *mut rxmix_feeder,
+    pts: *mut i64,
+    microseconds: *mut u64,
+) -> i32 {
+    // SAFETY: the header's contract for handles and pointers.
+    unsafe {
+        with_mut(feeder, |it| {
+            let (pts, microseconds) = (out(pts)?, out(microseconds)?);
+            let Some((end, length)) = it.feeder.reach() else { return Ok(RXMIX_NONE) };
+            *pts = codes::pts_ticks(Some(end));
+            *microseconds = length.as_micros() as u64;
+            Ok(RXMIX_OK)
+        })
+    }
+}

@@ -12,6 +12,7 @@ mod feeder;
 mod live;
 mod mixer;
 mod open;
+mod probe;
 mod reports;
 mod results;
 mod services;

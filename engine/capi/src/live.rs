@@ -2,13 +2,12 @@
 
 use std::time::Duration;
 
-use rxmix::{Flow, Layout, Live, LiveConfig, LiveMixer, LiveState, Mixed};
+use rxmix::{Layout, Live, LiveConfig, LiveMixer, LiveState};
 
-use crate::boundary::{self, Caller, Opaque, Outcome, buffer, growable, guarded, out, with_mut};
-use crate::codes;
-use crate::mixer::rxmix_mixed;
+use crate::boundary::{self, Caller, Opaque, buffer, growable, guarded, out, with_mut};
+use crate::mixer::{report, rxmix_mixed};
 use crate::open::{rxmix_config, rxmix_controls, rxmix_feeder};
-use crate::results::{Code, RXMIX_FINISHED, RXMIX_OK, RXMIX_STARVED, WRONG_ARGUMENT};
+use crate::results::{Code, RXMIX_OK, WRONG_ARGUMENT};
 
 /// The platform steers its audio clock by rxmix_live_get_speed(), so nothing is resampled.
 pub const RXMIX_LIVE_STEERS_CLOCK: u32 = 0x1;
@@ -139,21 +138,6 @@ pub unsafe extern "C" fn rxmix_live_update(
     }
 }
 
-fn report(layout: Layout, mixed: Mixed, to: &Caller<rxmix_mixed>) -> Outcome {
-    to.write(rxmix_mixed {
-        size: 0,
-        channels: mixed.channels as u32,
-        pts: codes::pts_ticks(mixed.pts),
-        frames: mixed.frames,
-        layout: codes::layout_bits(layout),
-    })?;
-    Ok(match mixed.flow {
-        Flow::Starved => RXMIX_STARVED,
-        Flow::Finished => RXMIX_FINISHED,
-        _ => RXMIX_OK,
-    })
-}
-
 /// Fills all of `samples` with interleaved frames, which are silence while there is nothing to
 /// play (RXMIX_STARVED). Call it at the device's pace from the start, and always play the whole
 /// buffer. The PTS allows for the resampler, and is RXMIX_NO_PTS if the first frame is not audio.
@@ -170,7 +154,7 @@ pub unsafe extern "C" fn rxmix_live_mix_f32(
     unsafe {
         with_mut(mixer, |it| {
             let to = Caller::new(mixed)?;
-            report(it.layout, it.mixer.mix(buffer(samples, sample_count)?), &to)
+            report(Some(it.layout), it.mixer.mix(buffer(samples, sample_count)?), &to)
         })
     }
 }
@@ -189,7 +173,7 @@ pub unsafe extern "C" fn rxmix_live_mix_i16(
     unsafe {
         with_mut(mixer, |it| {
             let to = Caller::new(mixed)?;
-            report(it.layout, it.mixer.mix_i16(buffer(samples, sample_count)?), &to)
+            report(Some(it.layout), it.mixer.mix_i16(buffer(samples, sample_count)?), &to)
         })
     }
 }

@@ -1,6 +1,6 @@
 //! Events, the mixer's state and the fault counters.
 
-use rxmix::{Event, Narration, TaiTime};
+use rxmix::{Event, Format, Narration, TaiTime};
 
 use crate::boundary::{Caller, growable, with};
 use crate::codes::{self, CODECS, ROLES, RXMIX_CODEC_PCM, Table};
@@ -77,6 +77,22 @@ pub struct rxmix_status {
     pub pan_degrees: f32,
     /// The limiter's lowest gain in that block.
     pub limiter_db: f32,
+    /// The gains in use on the programme's channels, besides the fade. Each may be -INFINITY.
+    pub centre_db: f32,
+    pub front_db: f32,
+    pub surround_db: f32,
+}
+
+/// What a service decodes to.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct rxmix_format {
+    pub size: u32,
+    /// An RXMIX_CODEC_.
+    pub codec: i32,
+    /// Samples a second.
+    pub rate: u32,
+    pub layout: u32,
 }
 
 /// The damage that was survived, since the engine was opened.
@@ -109,9 +125,14 @@ pub struct rxmix_faults {
 
 growable!(
     rxmix_event up to emergency_end_ms: i64,
-    rxmix_status up to limiter_db: f32,
+    rxmix_status up to limiter_db: f32 | surround_db: f32,
+    rxmix_format up to layout: u32,
     rxmix_faults up to late_frames: u64,
 );
+
+fn codec(format: Format) -> i32 {
+    format.codec.map_or(RXMIX_CODEC_PCM, |codec| CODECS.code(codec))
+}
 
 fn translate(event: Event) -> Option<rxmix_event> {
     let plain = |kind| rxmix_event { kind, ..rxmix_event::default() };
@@ -121,7 +142,7 @@ fn translate(event: Event) -> Option<rxmix_event> {
         Event::SelectionChanged(_) => plain(RXMIX_EVENT_SELECTION_CHANGED),
         Event::FormatChanged(role, format) => rxmix_event {
             role: ROLES.code(role),
-            codec: format.codec.map_or(RXMIX_CODEC_PCM, |codec| CODECS.code(codec)),
+            codec: codec(format),
             rate: format.rate,
             layout: codes::layout_bits(format.layout),
             ..plain(RXMIX_EVENT_FORMAT_CHANGED)
@@ -171,6 +192,7 @@ pub unsafe extern "C" fn rxmix_get_status(
     unsafe {
         with(controls, |it| {
             let now = it.controls.status();
+            let [centre, front, surround] = now.gains;
             Caller::new(status)?.write(rxmix_status {
                 size: 0,
                 narration: NARRATION.code(now.narration),
@@ -180,6 +202,35 @@ pub unsafe extern "C" fn rxmix_get_status(
                 fade_db: now.fade.0,
                 pan_degrees: now.pan_degrees,
                 limiter_db: now.limiter.0,
+                centre_db: centre.0,
+                front_db: front.0,
+                surround_db: surround.0,
+            })
+        })
+    }
+}
+
+/// What the service in `role` last decoded to; RXMIX_NONE until it has.
+///
+/// Threads: any but an audio callback.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rxmix_get_format(
+    controls: *const rxmix_controls,
+    role: i32,
+    format: *mut rxmix_format,
+) -> i32 {
+    // SAFETY: the header's contract for handles and pointers.
+    unsafe {
+        with(controls, |it| {
+            let to = Caller::new(format)?;
+            let Some(format) = it.controls.format(ROLES.value(role)?) else {
+                return Ok(RXMIX_NONE);
+            };
+            to.write(rxmix_format {
+                size: 0,
+                codec: codec(format),
+                rate: format.rate,
+                layout: codes::layout_bits(format.layout),
             })
         })
     }

@@ -10,7 +10,7 @@ pub const RXMIX_OK: i32 = 0;
 pub const RXMIX_FULL: i32 = 1;
 /// The mixer had too little audio to fill the buffer.
 pub const RXMIX_STARVED: i32 = 2;
-/// The stream has been finished, and its last sample is out.
+/// The stream has been finished, and its last sample is out; or a probe has seen enough.
 pub const RXMIX_FINISHED: i32 = 3;
 /// There is no such item, or none just now.
 pub const RXMIX_NONE: i32 = 4;

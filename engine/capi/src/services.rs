@@ -2,9 +2,9 @@
 
 use std::ffi::c_char;
 
-use rxmix::{Activity, Pid};
+use rxmix::{Activity, Pid, Program, Selection};
 
-use crate::boundary::{Caller, growable, with};
+use crate::boundary::{Caller, Outcome, growable, with};
 use crate::codes::{self, CODECS, SERVICES};
 use crate::open::rxmix_controls;
 use crate::results::RXMIX_NONE;
@@ -30,6 +30,11 @@ pub struct rxmix_stream {
     pub language: [c_char; 4],
     /// UTF-8 without control characters; empty if it has none.
     pub name: [c_char; 256],
+    /// Whether this build decodes it.
+    pub decoded: i32,
+    /// What it decodes to, or 0. Only a probe decodes every stream to fill these in.
+    pub rate: u32,
+    pub layout: u32,
 }
 
 /// A version of the programme sound that a next-generation decoder can put together.
@@ -50,6 +55,11 @@ pub struct rxmix_preselection {
     pub language: [c_char; 4],
     /// UTF-8 without control characters; empty if it has none.
     pub label: [c_char; 256],
+    /// audio_rendering_indication: 0 no preference, 1 stereo, 2 surround, 3 with height,
+    /// 4 headphones.
+    pub rendering: i32,
+    /// Whether the listener may adjust its parts.
+    pub interactive: i32,
 }
 
 /// The streams that are played.
@@ -65,8 +75,8 @@ pub struct rxmix_selection {
 }
 
 growable!(
-    rxmix_stream up to name: [c_char; 256],
-    rxmix_preselection up to label: [c_char; 256],
+    rxmix_stream up to name: [c_char; 256] | layout: u32,
+    rxmix_preselection up to label: [c_char; 256] | interactive: i32,
     rxmix_selection up to preselection: i32,
 );
 
@@ -82,23 +92,7 @@ pub unsafe extern "C" fn rxmix_get_stream(
 ) -> i32 {
     // SAFETY: the header's contract for handles and pointers.
     unsafe {
-        with(controls, |it| {
-            let (to, programs) = (Caller::new(stream)?, it.controls.programs());
-            let mut all = programs.iter().flat_map(|it| it.streams.iter().map(|s| (it.number, s)));
-            let Some((program, stream)) = all.nth(index) else { return Ok(RXMIX_NONE) };
-            to.write(rxmix_stream {
-                size: 0,
-                program: program.into(),
-                pid: stream.pid.get().into(),
-                codec: CODECS.code(stream.codec),
-                service: SERVICES.code(stream.service),
-                receiver_mix: stream.receiver_mix.into(),
-                active: (stream.activity == Activity::Active).into(),
-                scrambled: (stream.activity == Activity::Scrambled).into(),
-                language: codes::language_text(stream.language),
-                name: codes::c_text(stream.name.as_deref()),
-            })
-        })
+        with(controls, |it| write_stream(&it.controls.programs(), index, &Caller::new(stream)?))
     }
 }
 
@@ -114,24 +108,7 @@ pub unsafe extern "C" fn rxmix_get_preselection(
     // SAFETY: the header's contract for handles and pointers.
     unsafe {
         with(controls, |it| {
-            let (to, programs) = (Caller::new(preselection)?, it.controls.programs());
-            let mut all =
-                programs.iter().flat_map(|it| it.preselections.iter().map(|p| (it.number, p)));
-            let Some((program, found)) = all.nth(index) else { return Ok(RXMIX_NONE) };
-            to.write(rxmix_preselection {
-                size: 0,
-                program: program.into(),
-                id: found.id.into(),
-                audio_description: found.audio_description.into(),
-                spoken_subtitles: found.spoken_subtitles.into(),
-                dialogue_enhancement: found.dialogue_enhancement.into(),
-                emergency: found.emergency.into(),
-                pids: std::array::from_fn(|at| {
-                    codes::or_unset(found.pids.get(at).map(|it| it.get()))
-                }),
-                language: codes::language_text(found.language),
-                label: codes::c_text(found.label.as_deref()),
-            })
+            write_preselection(&it.controls.programs(), index, &Caller::new(preselection)?)
         })
     }
 }
@@ -146,16 +123,67 @@ pub unsafe extern "C" fn rxmix_get_selection(
 ) -> i32 {
     // SAFETY: the header's contract for handles and pointers.
     unsafe {
-        with(controls, |it| {
-            let to = Caller::new(selection)?;
-            let Some(selection) = it.controls.selection() else { return Ok(RXMIX_NONE) };
-            to.write(rxmix_selection {
-                size: 0,
-                program: selection.program.into(),
-                main_pid: selection.main.get().into(),
-                associated_pid: codes::or_unset(selection.associated.map(Pid::get)),
-                preselection: codes::or_unset(selection.preselection),
-            })
-        })
+        with(controls, |it| write_selection(it.controls.selection(), &Caller::new(selection)?))
     }
+}
+
+pub(crate) fn write_stream(
+    programs: &[Program],
+    index: usize,
+    to: &Caller<rxmix_stream>,
+) -> Outcome {
+    let mut all = programs.iter().flat_map(|it| it.streams.iter().map(|s| (it.number, s)));
+    let Some((program, stream)) = all.nth(index) else { return Ok(RXMIX_NONE) };
+    to.write(rxmix_stream {
+        size: 0,
+        program: program.into(),
+        pid: stream.pid.get().into(),
+        codec: CODECS.code(stream.codec),
+        service: SERVICES.code(stream.service),
+        receiver_mix: stream.receiver_mix.into(),
+        active: (stream.activity == Activity::Active).into(),
+        scrambled: (stream.activity == Activity::Scrambled).into(),
+        language: codes::language_text(stream.language),
+        name: codes::c_text(stream.name.as_deref()),
+        decoded: stream.codec.is_decoded().into(),
+        rate: stream.format.map_or(0, |format| format.rate),
+        layout: stream.format.map_or(0, |format| codes::layout_bits(format.layout)),
+    })
+}
+
+pub(crate) fn write_preselection(
+    programs: &[Program],
+    index: usize,
+    to: &Caller<rxmix_preselection>,
+) -> Outcome {
+    let mut all = programs.iter().flat_map(|it| it.preselections.iter().map(|p| (it.number, p)));
+    let Some((program, found)) = all.nth(index) else { return Ok(RXMIX_NONE) };
+    to.write(rxmix_preselection {
+        size: 0,
+        program: program.into(),
+        id: found.id.into(),
+        audio_description: found.audio_description.into(),
+        spoken_subtitles: found.spoken_subtitles.into(),
+        dialogue_enhancement: found.dialogue_enhancement.into(),
+        emergency: found.emergency.into(),
+        pids: std::array::from_fn(|at| codes::or_unset(found.pids.get(at).map(|it| it.get()))),
+        language: codes::language_text(found.language),
+        label: codes::c_text(found.label.as_deref()),
+        rendering: found.rendering.into(),
+        interactive: found.interactive.into(),
+    })
+}
+
+pub(crate) fn write_selection(
+    selection: Option<Selection>,
+    to: &Caller<rxmix_selection>,
+) -> Outcome {
+    let Some(selection) = selection else { return Ok(RXMIX_NONE) };
+    to.write(rxmix_selection {
+        size: 0,
+        program: selection.program.into(),
+        main_pid: selection.main.get().into(),
+        associated_pid: codes::or_unset(selection.associated.map(Pid::get)),
+        preselection: codes::or_unset(selection.preselection),
+    })
 }

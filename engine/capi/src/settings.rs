@@ -72,9 +72,12 @@ pub struct rxmix_settings {
     pub compression_cut: f32,
     pub compression_boost: f32,
     pub missing_control: i32,
+    pub fade_depth: f32,
+    pub override_pan: i32,
+    pub pan_degrees: f32,
 }
 
-growable!(rxmix_settings up to missing_control: i32);
+growable!(rxmix_settings up to missing_control: i32 | pan_degrees: f32);
 
 impl rxmix_controls {
     fn set(&self, change: impl FnOnce(&mut Settings)) -> Outcome {
@@ -197,6 +200,31 @@ pub unsafe extern "C" fn rxmix_set_balance(controls: *const rxmix_controls, bala
     unsafe { with(controls, |it| it.set(|settings| settings.balance = balance)) }
 }
 
+/// Scales the broadcaster's fade and gains, in dB: 0 is none, 1 as broadcast (the default), and 4
+/// the most.
+///
+/// Threads: any but an audio callback.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rxmix_set_fade_depth(controls: *const rxmix_controls, depth: f32) -> i32 {
+    // SAFETY: the header's contract for handles and pointers.
+    unsafe { with(controls, |it| it.set(|settings| settings.fade_depth = depth)) }
+}
+
+/// Places mono narration `degrees` to the right, -180 to 180, whatever is broadcast. If
+/// `override_pan` is 0, the default, the broadcaster places it.
+///
+/// Threads: any but an audio callback.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rxmix_set_pan(
+    controls: *const rxmix_controls,
+    override_pan: i32,
+    degrees: f32,
+) -> i32 {
+    let pan = (override_pan != 0).then_some(degrees);
+    // SAFETY: the header's contract for handles and pointers.
+    unsafe { with(controls, |it| it.set(|settings| settings.pan_degrees = pan)) }
+}
+
 /// Chooses from dual mono: an RXMIX_DUAL_MONO_.
 ///
 /// Threads: any but an audio callback.
@@ -305,6 +333,9 @@ impl From<Settings> for rxmix_settings {
             compression_cut: settings.compression_cut,
             compression_boost: settings.compression_boost,
             missing_control: MISSING_CONTROL.code(settings.missing_control),
+            fade_depth: settings.fade_depth,
+            override_pan: settings.pan_degrees.is_some().into(),
+            pan_degrees: settings.pan_degrees.unwrap_or(0.0),
         }
     }
 }

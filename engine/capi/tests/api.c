@@ -1,36 +1,7 @@
 /* The interface as C sees it: good arguments, bad ones, and set then get.
  * Its argument is the path of loss_and_return.ts. */
 
-#include <math.h>
-#include <rxmix.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-
-static int passed, failed;
-
-#define CHECK(condition)                                                                           \
-    ((condition) ? (void)passed++ : (void)(failed++, printf("line %d: %s\n", __LINE__, #condition)))
-#define REFUSED(call) CHECK((call) == RXMIX_ERROR_ARGUMENT)
-#define DONE(call) CHECK((call) == RXMIX_OK)
-
-static rxmix_feeder *feeder;
-static rxmix_mixer *mixer;
-static rxmix_controls *controls;
-
-static void close_engine(void)
-{
-    rxmix_controls_free(controls);
-    rxmix_feeder_free(feeder);
-    rxmix_mixer_free(mixer);
-}
-
-static void reopen(uint32_t flags)
-{
-    rxmix_config config = {.size = sizeof config, .flags = flags};
-    close_engine();
-    DONE(rxmix_open(&config, &feeder, &mixer, &controls));
-}
+#include "check.h"
 
 static void opening_checks_its_arguments(void)
 {
@@ -101,7 +72,11 @@ static void settings_read_back(void)
     DONE(rxmix_set_target_level(controls, 1, -31));
     DONE(rxmix_set_compression(controls, RXMIX_COMPRESSION_HEAVY, 0.5f, 0));
     DONE(rxmix_set_missing_control(controls, RXMIX_MISSING_CONTROL_DUCK));
+    DONE(rxmix_set_fade_depth(controls, 1.5f));
+    DONE(rxmix_set_pan(controls, 1, -110));
 
+    REFUSED(rxmix_set_fade_depth(controls, 4.1f));
+    REFUSED(rxmix_set_pan(controls, 1, NAN));
     REFUSED(rxmix_set_streams(controls, 1, 0x2000, RXMIX_UNSET));
     REFUSED(rxmix_set_service(controls, 6));
     REFUSED(rxmix_set_language(controls, "french"));
@@ -120,6 +95,19 @@ static void settings_read_back(void)
     CHECK(it->dual_mono == RXMIX_DUAL_MONO_SUB && it->normalise && it->target_lkfs == -31);
     CHECK(it->compression == RXMIX_COMPRESSION_HEAVY && it->compression_cut == 0.5f);
     CHECK(it->missing_control == RXMIX_MISSING_CONTROL_DUCK);
+    CHECK(it->fade_depth == 1.5f && it->override_pan && it->pan_degrees == -110);
+}
+
+static void an_older_struct_gets_only_its_own_fields(void)
+{
+    const uint32_t first_size = offsetof(rxmix_settings, fade_depth);
+    reopen(0);
+    for (uint32_t size = first_size; size < sizeof(rxmix_settings); size++) {
+        rxmix_settings it = {.size = size, .description = 7, .fade_depth = 7, .pan_degrees = 7};
+        DONE(rxmix_get_settings(controls, &it));
+        CHECK(it.description == 1 && it.fade_depth == 7 && it.pan_degrees == 7);
+    }
+    REFUSED(rxmix_get_settings(controls, &(rxmix_settings){.size = first_size - 1}));
 }
 
 static void pcm_is_mixed_by_its_control_bytes(void)
@@ -169,11 +157,9 @@ static void access_units_go_out(void)
 
 static void a_stream_is_listed_and_reported(const char *path)
 {
-    static uint8_t stream[1 << 19];
     float samples[4096];
-    FILE *file = fopen(path, "rb");
-    size_t length = fread(stream, 1, sizeof stream, file), fed = 0, taken;
-    fclose(file);
+    size_t length, fed = 0, taken;
+    const uint8_t *stream = read_file(path, &length);
     rxmix_mixed mixed = {.size = sizeof mixed};
 
     reopen(0);
@@ -217,10 +203,9 @@ int main(int argc, char **argv)
     opening_checks_its_arguments();
     wrong_pointers_and_handles_are_refused();
     settings_read_back();
+    an_older_struct_gets_only_its_own_fields();
     pcm_is_mixed_by_its_control_bytes();
     access_units_go_out();
     a_stream_is_listed_and_reported(argv[1]);
-    close_engine();
-    printf("%d passed, %d failed\n", passed, failed);
-    return failed != 0;
+    return conclude();
 }

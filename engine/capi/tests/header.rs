@@ -3,8 +3,10 @@
 use std::path::Path;
 
 /// The order in which a reader meets things.
-const MODULES: [&str; 9] =
-    ["results", "codes", "open", "feeder", "mixer", "live", "settings", "services", "reports"];
+const MODULES: [&str; 10] = [
+    "results", "codes", "open", "feeder", "mixer", "live", "settings", "services", "reports",
+    "probe",
+];
 
 #[test]
 fn the_header_is_current() {

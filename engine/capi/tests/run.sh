@@ -18,12 +18,11 @@ echo "The header compiles and links as C++, and the interface works from C99"
 printf '#include <rxmix.h>\nint main() { return !rxmix_version(); }\n' |
     c++ $strict -x c++ - -o "$work/from-c++" $flags
 "$work/from-c++"
-# shellcheck disable=SC2086
-cc -std=c99 $strict engine/capi/tests/api.c -o "$work/api" $flags -lm
-$memcheck "$work/api" tests/fixtures/mix/loss_and_return.ts
-# shellcheck disable=SC2086
-cc -std=c99 $strict engine/capi/tests/live.c -o "$work/live" $flags -lm
-$memcheck "$work/live"
+for program in engine/capi/tests/*.c; do
+    # shellcheck disable=SC2086
+    cc -std=c99 $strict "$program" -o "$work/test" $flags -lm
+    $memcheck "$work/test" tests/fixtures/mix/loss_and_return.ts
+done
 
 for stream in tests/fixtures/mix/*.ts; do
     echo "The example gives the command's samples for $stream, and valgrind finds nothing"
