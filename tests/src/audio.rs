@@ -81,6 +81,14 @@ impl Audio {
         self.frame_range(frame(seconds.start)..frame(seconds.end))
     }
 
+    /// From the first frame that is not silent to the last.
+    pub fn trimmed(&self) -> Self {
+        let mut frames = self.samples.chunks(self.channels);
+        let sounds = |frame: &[f32]| frame.iter().any(|&it| it != 0.0);
+        let first = frames.clone().position(sounds).unwrap_or(0);
+        self.frame_range(first..frames.rposition(sounds).map_or(0, |last| last + 1))
+    }
+
     /// The peak amplitude of the sine at `hertz` in a channel, through a Hann window.
     pub fn amplitude(&self, channel: usize, hertz: f64) -> f64 {
         let (mut real, mut imaginary) = (0.0, 0.0);

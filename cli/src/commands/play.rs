@@ -13,7 +13,7 @@ use super::options::{Choosing, Mixing, SpanFlags};
 use crate::io::device::Request;
 use crate::io::net::{self, Address};
 use crate::io::{input, signals};
-use crate::player::{Kind, Options, Session};
+use crate::player::{Kind, Options, Session, System};
 use crate::ui;
 use crate::ui::messages::say;
 
@@ -76,16 +76,16 @@ pub fn recording(input: Input, is_plain: bool) -> Result<()> {
 
 fn play(input: Input, options: Options, is_plain: bool, is_stdin_taken: bool) -> Result<()> {
     signals::watch()?;
-    let (orders, taken_orders) = crossbeam_channel::unbounded();
-    let session = Session::open(input, options, taken_orders)?;
-    let view = session.view();
+    let (session, remote) = Session::open(System::new(), input, options)?;
+    let view = remote.view.clone();
     let worker = thread::Builder::new().name("session".into()).spawn(|| session.run())?;
-    // The session stops once `orders` is dropped.
-    let shown = ui::player::run(&view, orders, is_plain, is_stdin_taken, || worker.is_finished());
+    let shown = ui::player::run(remote, is_plain, is_stdin_taken);
     let played = worker.join().map_err(|_| anyhow!("the player failed; please report it"))??;
     shown?;
     let view = view.get();
-    describe::faults(&view.faults()).into_iter().for_each(|it| say!("Damage survived: {it}."));
+    if let Some(faults) = describe::faults(&view.faults()) {
+        say!("Damage survived: {faults}.");
+    }
     if view.dropouts > 0 {
         say!("Dropouts: {}.", view.dropouts);
     }

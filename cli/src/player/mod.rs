@@ -1,40 +1,30 @@
 //! Plays the mix on a sound device.
 //!
 //! Three threads share the work. The [`Session`] reads, decodes and decides when to play; the
-//! device calls the [`playout`]; and the caller's thread runs the user interface, so that a slow
+//! device calls the [`callback`]; and the caller's thread runs the user interface, so that a slow
 //! terminal cannot starve the sound.
+//!
+//! The interface sends the session [`Order`]s. It samples a [`View`] of how things stand, and is
+//! sent a [`Message`] for each change, since a sample could miss one.
 
-mod deck;
-mod follower;
-mod jitter;
-mod playout;
+mod callback;
+mod meters;
+mod options;
+mod output;
+mod platform;
+mod reader;
 mod session;
-mod varispeed;
-pub mod view;
+mod shared_state;
+#[cfg(test)]
+mod simulation;
+mod status;
+mod system;
+#[cfg(test)]
+mod tests;
+mod view;
 
-use std::time::Duration;
-
-use rxmix::Config;
-use rxmix_workbench::time::Span;
-
-pub use self::session::Session;
-use crate::io::device::Request;
-
-/// How the input comes.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Kind {
-    #[default]
-    File,
-    /// It may be live, or a file that comes as fast as it is read.
-    Pipe,
-    Network,
-}
-
-#[derive(Clone, Default)]
-pub struct Options {
-    pub kind: Kind,
-    pub config: Config,
-    pub device: Request,
-    pub span: Span,
-    pub latency: Duration,
-}
+pub use self::options::{Kind, Options};
+pub use self::session::{Remote, Session};
+pub use self::status::short_time;
+pub use self::system::System;
+pub use self::view::{Order, State, View};

@@ -1,22 +1,23 @@
-//! What passes between the session and the user interface.
+//! The user interface's orders, and its view of how things stand.
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use rxmix::{Controls, Faults};
+use rxmix::{Controls, Faults, Settings};
 
-use super::Kind;
-use super::playout::Desk;
+use super::shared_state::SharedState;
 
 pub enum Order {
     Pause(bool),
     /// By this many seconds.
     Seek(i32),
+    /// It goes through the session so that a change of device cannot lose it.
+    Change(Settings),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum State {
-    /// For the first audio, or the first after a seek.
+    /// Waiting for the first audio, or the first after a seek.
     Starting,
     Playing,
     Paused,
@@ -26,17 +27,17 @@ pub enum State {
     NoDevice,
 }
 
+/// One moment. It is for showing, and not for finding what has changed.
 #[derive(Clone)]
 pub struct View {
     pub input: Arc<str>,
-    pub kind: Kind,
     pub device: Arc<str>,
     /// These two are new after a change of device.
     pub controls: Controls,
-    pub desk: Arc<Desk>,
+    pub shared: Arc<SharedState>,
     pub state: State,
     pub position: Duration,
-    /// How much of a file has been read, from 0 to 1.
+    /// How much of a file has been played, from 0 to 1.
     pub progress: Option<f64>,
     pub buffered: Duration,
     /// Times that the sound broke off.

@@ -1,6 +1,6 @@
 //! `rxmix demo`.
 
-use crate::play_support::{Running, trimmed, wait_until};
+use crate::play_support::{Running, wait_until};
 use crate::support::Folder;
 
 #[test]
@@ -19,6 +19,6 @@ fn without_a_device_it_writes_a_new_file_each_time() {
 fn with_a_device_it_plays() {
     let folder = Folder::new().with_alsa_file();
     let _player = Running::start(&mut folder.player("demo"));
-    wait_until("there is sound", || trimmed(&folder.heard(2, 48_000)).peak() > 0.01);
+    wait_until("there is sound", || folder.heard(2, 48_000).peak() > 0.01);
     assert_eq!(folder.files(), ["alsa.conf", "out.f32"]);
 }

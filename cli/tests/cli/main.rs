@@ -13,7 +13,6 @@ mod listen_results;
 mod listen_server;
 mod listen_sounds;
 mod listen_support;
-mod live;
 mod manual;
 mod play;
 mod probe;

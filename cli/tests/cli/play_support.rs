@@ -1,8 +1,8 @@
 //! Sound devices for machines that have none.
 
 use std::fs::File;
+use std::io::Write;
 use std::process::{Child, Command, Stdio};
-use std::sync::{Mutex, PoisonError};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
@@ -14,22 +14,14 @@ use rxmix_testkit::ts::{MAIN, NARRATION, Track, mux};
 use crate::support::{Folder, Outcome};
 
 /// A main of 500 and 800 Hz, faded by 6 dB under narration of 1100 Hz.
-pub fn described_tones(seconds: f64, frames_per_packet: usize) -> Vec<u8> {
+pub fn described_tones(seconds: f64) -> Vec<u8> {
     let frames = |hertz| Frames::adts(&Audio::tones(hertz, seconds));
-    let main = Track::new(MAIN, &frames(&[500.0, 800.0][..]), frames_per_packet);
-    let narration = Track::new(NARRATION, &frames(&[1100.0]), frames_per_packet);
+    let main = Track::new(MAIN, &frames(&[500.0, 800.0][..]), 4);
+    let narration = Track::new(NARRATION, &frames(&[1100.0]), 4);
     mux([
         main.described(Scte::main().bytes()),
         narration.described(Scte::description().bytes()).controlled(control(20, 0)),
     ])
-}
-
-/// From the first frame that is not silent to the last.
-pub fn trimmed(audio: &Audio) -> Audio {
-    let mut frames = audio.samples.chunks(audio.channels);
-    let sounds = |frame: &[f32]| frame.iter().any(|&it| it != 0.0);
-    let first = frames.clone().position(sounds).unwrap_or(0);
-    audio.frame_range(first..frames.rposition(sounds).map_or(0, |last| last + 1))
 }
 
 /// A process that is ended when this is dropped.
@@ -43,6 +35,11 @@ impl Running {
 
     pub fn child(&mut self) -> &mut Child {
         self.0.as_mut().unwrap()
+    }
+
+    /// Presses keys. Standard input must have been piped.
+    pub fn press(&mut self, keys: &str) {
+        self.child().stdin.as_mut().unwrap().write_all(keys.as_bytes()).unwrap();
     }
 
     pub fn finish(mut self) -> Outcome {
@@ -67,14 +64,6 @@ pub fn wait_until(what: &str, mut is_so: impl FnMut() -> bool) {
         assert!(began.elapsed() < Duration::from_secs(90), "gave up waiting until {what}");
         sleep(Duration::from_millis(20));
     }
-}
-
-/// Runs a test that depends on the scheduler: one at a time, and again if a busy machine spoilt it.
-pub fn in_real_time(attempt: impl Fn() -> Result<(), String>) {
-    static TURN: Mutex<()> = Mutex::new(());
-    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-    let failures = Vec::from_iter((0..4).map_while(|_| attempt().err()));
-    assert!(failures.len() < 4, "{failures:#?}");
 }
 
 impl Folder {
@@ -112,7 +101,6 @@ impl Folder {
     /// A private PulseAudio server with a stereo sink, and its recorder, which writes `out.f32`.
     pub fn start_pulse(&self) -> [Running; 2] {
         let socket = self.path("pulse.socket");
-        std::fs::remove_file(&socket).ok();
         let protocol =
             format!("module-native-protocol-unix socket={} auth-anonymous=1", socket.display());
         let sink =
@@ -131,10 +119,10 @@ impl Folder {
         [server, recorder]
     }
 
-    /// The sound that the PulseAudio sink played, once the recorder has caught up.
+    /// What the PulseAudio sink has played, once the recorder has caught up.
     pub fn recording(&self) -> Audio {
         let frames = self.heard(2, 48_000).frames();
         wait_until("the recorder catches up", || self.heard(2, 48_000).frames() > frames + 9600);
-        trimmed(&self.heard(2, 48_000))
+        self.heard(2, 48_000)
     }
 }

@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 use crossbeam_channel::{Receiver, RecvTimeoutError};
+use rxmix::{Accuracy, Feeder, Seeker};
 
 use crate::interrupt;
 
@@ -141,21 +142,46 @@ impl Input {
         &self.chunk()[self.fed.clone()]
     }
 
-    /// Makes the next chunk start at `offset`. A pipe stays where it is.
-    pub fn go_to(&mut self, offset: u64) -> Result<()> {
+    /// Moves this input and `feeder` so that the output goes on from `time`, and gives the new
+    /// offset. A pipe must still be at its start.
+    pub fn seek(
+        &mut self,
+        seeker: &mut Seeker,
+        feeder: &mut Feeder,
+        time: Duration,
+        accuracy: Accuracy,
+    ) -> Result<u64> {
         self.filled = 0..0;
         self.fed = 0..0;
         self.has_ended = false;
-        if let Source::Seekable(reader) = &mut self.source {
-            let moved = reader.seek(SeekFrom::Start(offset));
-            moved.with_context(|| format!("cannot read {}", self.name))?;
-        }
-        Ok(())
+        let offset = match &mut self.source {
+            Source::Seekable(file) => seeker.seek(&mut Stoppable(file), feeder, time, accuracy),
+            // With nothing to index, the feeder is told to skip all that comes before the time.
+            Source::Pipe(_) => seeker.seek(&mut io::empty(), feeder, time, accuracy),
+        };
+        interrupt::check()?;
+        offset.with_context(|| format!("cannot read {}", self.name))
     }
 
     /// What [`Self::advance`] last read.
     pub fn chunk(&self) -> &[u8] {
         &self.buffer[self.filled.clone()]
+    }
+}
+
+/// Fails to read after Ctrl-C, which stops a long indexing.
+struct Stoppable<R>(R);
+
+impl<R: Read> Read for Stoppable<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        interrupt::check().map_err(io::Error::other)?;
+        self.0.read(buffer)
+    }
+}
+
+impl<R: Seek> Seek for Stoppable<R> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.0.seek(to)
     }
 }
 
@@ -188,8 +214,10 @@ mod tests {
         let bytes = Vec::from_iter((0..CHUNK * 2 + 7).map(|index| (index % 251) as u8));
         let reader = io::Cursor::new(bytes.clone());
         let mut input = Input::from_seekable("bytes".into(), bytes.len() as u64, reader);
-        for start in [0, 1000] {
-            input.go_to(start as u64).unwrap();
+        let mut seeker = Seeker::new(rxmix::Config::default()).unwrap();
+        let (mut feeder, _, _) = rxmix::open(rxmix::Config::default()).unwrap();
+        for _ in 0..2 {
+            input.seek(&mut seeker, &mut feeder, Duration::ZERO, Accuracy::Sample).unwrap();
             let mut taken = Vec::new();
             for most in [0, 1, 50_000].into_iter().cycle() {
                 let fed = input.feed(|offered| offered.len().min(most)).unwrap();
@@ -199,7 +227,7 @@ mod tests {
                     break;
                 }
             }
-            assert!(taken == bytes[start..]);
+            assert!(taken == bytes);
         }
     }
 }

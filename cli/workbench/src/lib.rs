@@ -18,7 +18,6 @@ pub mod probe;
 pub mod recording;
 pub mod render;
 pub mod report;
-pub mod seek;
 pub mod status;
 pub mod text;
 pub mod time;

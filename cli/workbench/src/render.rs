@@ -9,11 +9,12 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
-use rxmix::{Config, Controls, Decoder, Error, Feeder, Flow, Layout, Mixed, Mixer, Role};
+use rxmix::{
+    Accuracy, Config, Controls, Decoder, Error, Feeder, Flow, Layout, Mixed, Mixer, Role, Seeker,
+};
 
 use crate::input::Input;
 use crate::interrupt;
-use crate::seek::{Accuracy, Seeker};
 use crate::time::{self, Span};
 
 /// Enough for the two threads to work without waiting for each other.
@@ -73,7 +74,7 @@ impl Renderer {
         config.buffer = BUFFER;
         let (mut feeder, mixer, controls) = rxmix::open(config)?;
         if !span.start.is_zero() {
-            Seeker::new(config)?.go_to(span.start, Accuracy::Sample, &mut input, &mut feeder)?;
+            input.seek(&mut Seeker::new(config)?, &mut feeder, span.start, Accuracy::Sample)?;
         }
         let decoder = feeder.take_decoder(Role::Main).expect("a new feeder has both decoders");
         Ok(Self {

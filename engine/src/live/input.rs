@@ -66,8 +66,10 @@ pub struct Live {
     epoch: Epoch,
     speed: Option<f64>,
     last_update: Option<Duration>,
-    /// The count of holes when input that waits last ran dry.
-    holes_before_outage: Option<u64>,
+    /// The count of holes when it began to wait for audio, or when it last saw a new one.
+    holes: u64,
+    /// Whether a hole has come since it began to wait.
+    has_hole: bool,
 }
 
 impl Live {
@@ -98,7 +100,8 @@ impl Live {
             epoch: mixer.flushes().epoch(),
             speed: None,
             last_update: None,
-            holes_before_outage: None,
+            holes: 0,
+            has_hole: false,
         };
         let gate = Gate::new(mixer, Arc::clone(&this.shared), config.rate, layout.channels());
         let mixer = LiveMixer::new(gate, read_orders, &live, config.rate, layout.channels());
@@ -123,6 +126,9 @@ impl Live {
         } else if is_full || self.has_run_dry(feeder) {
             self.start_afresh(feeder);
         } else {
+            if self.state == LiveState::NoSignal && self.config.input_waits {
+                self.look_for_hole();
+            }
             match self.jitter.observe(feeder.buffered(), interval) {
                 Advice::Play { speed, excess } => self.play(feeder, speed, excess),
                 Advice::Wait if self.config.input_waits => {}
@@ -142,6 +148,17 @@ impl Live {
             && feeder.buffered() < self.config.dry_level()
     }
 
+    /// When input that waits comes back from a true outage, a hole of that length is in the buffer.
+    /// The reserve is then timed from the end of the hole, so that the hole counts as excess.
+    fn look_for_hole(&mut self) {
+        let holes = self.controls.faults().holes;
+        if holes > self.holes {
+            self.holes = holes;
+            self.has_hole = true;
+            self.jitter.refill(Duration::ZERO);
+        }
+    }
+
     /// Input that has ended, or is being kept waiting, has no clock to follow.
     fn play_without_clock(&mut self) {
         self.state = LiveState::Playing;
@@ -157,8 +174,7 @@ impl Live {
         }
         self.state = LiveState::Playing;
         // Input that waits may be a slow download. Only an outage's silence may be dropped from it.
-        let holes_before = self.holes_before_outage.take();
-        let has_hole = holes_before.is_some_and(|holes| holes < self.controls.faults().holes);
+        let has_hole = std::mem::take(&mut self.has_hole);
         if self.config.input_waits && !has_hole {
             excess = Duration::ZERO;
         }
@@ -170,9 +186,7 @@ impl Live {
     }
 
     fn start_afresh(&mut self, feeder: &mut Feeder) {
-        if self.config.input_waits {
-            self.holes_before_outage = Some(self.controls.faults().holes);
-        } else {
+        if !self.config.input_waits {
             // Otherwise the outage would be heard a second time, as a hole.
             feeder.seek(None);
         }
@@ -182,6 +196,8 @@ impl Live {
     fn wait_for_audio(&mut self, state: LiveState, fill: Duration) {
         self.state = state;
         self.epoch = self.flushes.epoch();
+        self.holes = self.controls.faults().holes;
+        self.has_hole = false;
         self.jitter.refill(fill);
         self.shared.frames_to_drop.store(0, Relaxed);
     }

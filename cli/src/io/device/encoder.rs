@@ -3,7 +3,7 @@
 use cpal::{FromSample, SizedSample};
 use rxmix::Quantiser;
 
-use super::Plan;
+use super::plan::Plan;
 
 const BLOCK_FRAMES: usize = 256;
 /// All that a float holds, and more than any converter resolves.
@@ -45,7 +45,7 @@ impl Encoder {
                 mix.iter_mut().for_each(|sample| *sample *= scale);
                 self.quantiser.to_i24(mix, &mut self.words);
             }
-            // Between integer types the library only shifts, which loses nothing of these.
+            // The conversions are dasp's. Between integer types it only shifts, which loses nothing of these.
             let convert = |at: usize| match self.bits {
                 None => T::from_sample(mix[at].clamp(-1.0, 1.0)),
                 Some(bits) => {

@@ -8,11 +8,17 @@ use cpal::traits::DeviceTrait;
 use cpal::{HostId, SampleFormat, SupportedBufferSize, SupportedStreamConfigRange};
 use rxmix::{Layout, Speaker};
 
-use super::Request;
-
 /// What the device is asked to take at a time. It holds two of these: long enough to ride out a
 /// busy machine, and short enough for a key to feel prompt.
 const PERIOD: Duration = Duration::from_millis(64);
+
+/// What the user asked of the device. What is left open is as the device prefers.
+#[derive(Clone, Debug, Default)]
+pub struct Request {
+    pub name: Option<String>,
+    pub rate: Option<u32>,
+    pub layout: Option<Layout>,
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Plan {

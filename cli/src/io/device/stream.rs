@@ -10,7 +10,8 @@ use anyhow::{Context, Result, bail};
 use cpal::traits::{DeviceTrait, StreamTrait};
 use cpal::{BufferSize, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig};
 
-use super::{Device, Encoder};
+use super::encoder::Encoder;
+use super::outputs::Device;
 
 /// A device that asks for nothing for this long has gone. Wireless ones take seconds to wake.
 const LONGEST_STALL: Duration = Duration::from_secs(4);
@@ -20,7 +21,7 @@ const CLOSING_TIME: Duration = Duration::from_millis(500);
 const LONGEST_LEAD: Duration = Duration::from_millis(400);
 
 #[derive(Default)]
-struct Signs {
+struct Health {
     calls: AtomicU64,
     delay_micros: AtomicU64,
     dropouts: AtomicU64,
@@ -30,7 +31,7 @@ struct Signs {
 pub struct Stream {
     /// `None` only while it is dropped.
     stream: Option<cpal::Stream>,
-    signs: Arc<Signs>,
+    health: Arc<Health>,
     /// The count of calls when it was last seen to move.
     last_seen: (u64, Instant),
 }
@@ -38,7 +39,7 @@ pub struct Stream {
 impl Stream {
     /// Starts to call `source`, on the audio thread, for interleaved frames of the plan's layout.
     pub fn start(device: &Device, source: impl FnMut(&mut [f32]) + Send + 'static) -> Result<Self> {
-        let signs = Arc::<Signs>::default();
+        let health = Arc::<Health>::default();
         let build = match device.plan.format {
             SampleFormat::I8 => build::<i8>,
             SampleFormat::I16 => build::<i16>,
@@ -54,35 +55,36 @@ impl Stream {
             SampleFormat::F64 => build::<f64>,
             other => bail!("{} takes only {other} samples; choose another device", device.name),
         };
-        let stream = build(device, Box::new(source), &signs)
+        let stream = build(device, Box::new(source), &health)
             .and_then(|stream| stream.play().map(|()| stream))
             .with_context(|| format!("cannot start {}; see `rxmix devices`", device.name))?;
-        Ok(Self { stream: Some(stream), signs, last_seen: (0, Instant::now()) })
+        Ok(Self { stream: Some(stream), health, last_seen: (0, Instant::now()) })
     }
 
     /// Whether the device has gone, or has stopped asking for audio.
     pub fn is_lost(&mut self) -> bool {
-        let calls = self.signs.calls.load(Relaxed);
+        let calls = self.health.calls.load(Relaxed);
         if calls != self.last_seen.0 {
             self.last_seen = (calls, Instant::now());
         }
-        self.signs.has_failed.load(Relaxed) || self.last_seen.1.elapsed() > LONGEST_STALL
+        self.health.has_failed.load(Relaxed) || self.last_seen.1.elapsed() > LONGEST_STALL
     }
 
     /// From a sample being handed over to its being heard, as far as the device can tell.
     pub fn delay(&self) -> Duration {
-        Duration::from_micros(self.signs.delay_micros.load(Relaxed)).min(LONGEST_STALL)
+        Duration::from_micros(self.health.delay_micros.load(Relaxed)).min(LONGEST_STALL)
     }
 
     /// The times that the device said it was served too late.
     pub fn dropouts(&self) -> u64 {
-        self.signs.dropouts.load(Relaxed)
+        self.health.dropouts.load(Relaxed)
     }
 }
 
 impl Drop for Stream {
     fn drop(&mut self) {
-        let (stream, (closing, closed)) = (self.stream.take(), crossbeam_channel::bounded::<()>(0));
+        let stream = self.stream.take();
+        let (closing, closed) = crossbeam_channel::bounded::<()>(0);
         thread::spawn(move || drop((stream, closing)));
         closed.recv_timeout(CLOSING_TIME).ok();
     }
@@ -93,7 +95,7 @@ type Source = Box<dyn FnMut(&mut [f32]) + Send>;
 fn build<T>(
     device: &Device,
     mut source: Source,
-    signs: &Arc<Signs>,
+    health: &Arc<Health>,
 ) -> Result<cpal::Stream, cpal::Error>
 where
     T: SizedSample + FromSample<f32> + FromSample<i32>,
@@ -102,15 +104,16 @@ where
     let (channels, sample_rate) = (plan.routes.len() as u16, plan.rate);
     let buffer_size = BufferSize::Fixed(plan.period_frames);
     let (mut encoder, mut pacer) = (Encoder::new(plan), Pacer::new(plan.period()));
-    let [signs, failures] = [signs, signs].map(Arc::clone);
+    let health = Arc::clone(health);
+    let failures = Arc::clone(&health);
     device.handle.build_output_stream(
         StreamConfig { channels, sample_rate, buffer_size },
         move |out: &mut [T], info| {
             encoder.fill(out, &mut source);
             let times = info.timestamp();
             let delay = times.playback.saturating_duration_since(times.callback);
-            signs.delay_micros.store(delay.as_micros() as u64, Relaxed);
-            signs.calls.fetch_add(1, Relaxed);
+            health.delay_micros.store(delay.as_micros() as u64, Relaxed);
+            health.calls.fetch_add(1, Relaxed);
             pacer.pace(Duration::from_secs(out.len() as u64 / u64::from(channels)) / sample_rate);
         },
         move |error| match error.kind() {

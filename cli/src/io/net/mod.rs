@@ -1,6 +1,7 @@
 //! Transport streams that arrive in UDP datagrams, bare or in RTP.
 
 mod address;
+mod depacketiser;
 mod reorder;
 mod rtp;
 
@@ -15,7 +16,7 @@ use rxmix_workbench::input::Input;
 use socket2::{Domain, Socket, Type};
 
 pub use self::address::Address;
-use self::reorder::Reorderer;
+pub use self::depacketiser::Depacketiser;
 
 const LARGEST_DATAGRAM: usize = 65_536;
 /// Over a second of a whole terrestrial multiplex. More than this is dropped.
@@ -80,24 +81,15 @@ fn receive(
     sender: &Sender<io::Result<Vec<u8>>>,
 ) -> io::Result<()> {
     let (began, mut buffer) = (Instant::now(), vec![0; LARGEST_DATAGRAM]);
-    let mut reorderer = Reorderer::new(patience);
+    let mut depacketiser = Depacketiser::new(address.is_rtp, patience);
     loop {
-        let mut bare = None;
         match socket.recv_from(&mut buffer) {
             Ok((_, from)) if address.sender.is_some_and(|it| it != from.ip().to_canonical()) => {}
-            Ok((length, _)) => match rtp::Packet::parse(&buffer[..length]) {
-                Some(packet) if packet.is_report() && address.is_rtp => {}
-                Some(packet) if address.is_rtp || packet.holds_whole_packets() => {
-                    reorderer.push(packet, began.elapsed());
-                }
-                _ => bare = Some(buffer[..length].to_vec()),
-            },
+            Ok((length, _)) => depacketiser.push(&buffer[..length], began.elapsed()),
             Err(error) if is_passing(&error) => {}
             Err(error) => return Err(error),
         }
-        let ordered = std::iter::from_fn(|| reorderer.pop(began.elapsed()));
-        // An empty chunk would end the input.
-        for chunk in ordered.chain(bare).filter(|chunk| !chunk.is_empty()) {
+        while let Some(chunk) = depacketiser.pop(began.elapsed()) {
             if let Err(TrySendError::Disconnected(_)) = sender.try_send(Ok(chunk)) {
                 return Ok(());
             }

@@ -5,47 +5,44 @@ use rxmix::{AudioStream, Controls, Decibels, Service, ServiceChoice, Settings};
 
 use super::keys::{KEYS, Key};
 use super::words;
-use crate::player::Kind;
-use crate::player::view::{Order, View};
+use crate::player::{Order, View};
 
 /// In decibels. A step down from the lowest is mute.
 const LOWEST_LEVEL: f32 = -30.0;
 const HIGHEST_LEVEL: f32 = 48.0;
+const NOT_YET: &str = "Nothing is playing yet.";
+const BUSY: &str = "The player is busy; try that key again.";
 
+/// The listener's choices are kept here, so that each key builds on the last one even if the
+/// session has not yet acted on that.
 pub struct Actions {
     orders: Sender<Order>,
+    settings: Settings,
     is_paused: bool,
 }
 
 impl Actions {
-    pub fn new(orders: Sender<Order>) -> Self {
-        Self { orders, is_paused: false }
+    pub fn new(orders: Sender<Order>, settings: Settings) -> Self {
+        Self { orders, settings, is_paused: false }
     }
 
     pub fn act(&mut self, key: Key, view: &View) -> String {
-        let mut settings = view.controls.settings();
+        let mut settings = self.settings;
         let answer = match key {
             Key::Level(step) => {
                 settings.narration_level = stepped(settings.narration_level, step);
                 format!("Narration {}.", words::level(settings.narration_level))
             }
             Key::Description => {
-                settings.description ^= true;
+                settings.description = !settings.description;
                 format!("Description {}.", if settings.description { "on" } else { "off" })
             }
             Key::Service => next_service(&view.controls, &mut settings),
             Key::Language => next_language(&view.controls, &mut settings),
-            Key::Pause => {
-                self.is_paused ^= true;
-                self.orders.send(Order::Pause(self.is_paused)).ok();
-                if self.is_paused { "Paused." } else { "Resumed." }.into()
-            }
-            Key::Seek(_) if view.kind != Kind::File => "Only a file can seek.".into(),
-            Key::Seek(seconds) => {
-                self.orders.send(Order::Seek(seconds)).ok();
-                let to = view.position.as_secs().saturating_add_signed(seconds.into());
-                format!("{} to {}.", if seconds < 0 { "Back" } else { "Forward" }, words::time(to))
-            }
+            Key::Pause => return self.toggle_pause().into(),
+            // The session answers, since only it knows the position.
+            Key::Seek(seconds) if self.send(Order::Seek(seconds)) => String::new(),
+            Key::Seek(_) => BUSY.into(),
             Key::Status => words::summary(view),
             Key::Help => KEYS.into(),
             Key::Interrupt => {
@@ -54,7 +51,24 @@ impl Actions {
             }
             Key::Quit => String::new(),
         };
-        view.controls.update(|it| *it = settings).map_or_else(|it| it.to_string(), |()| answer)
+        if settings != self.settings && !self.send(Order::Change(settings)) {
+            return BUSY.into();
+        }
+        self.settings = settings;
+        answer
+    }
+
+    fn toggle_pause(&mut self) -> &'static str {
+        if !self.send(Order::Pause(!self.is_paused)) {
+            return BUSY;
+        }
+        self.is_paused = !self.is_paused;
+        if self.is_paused { "Paused." } else { "Resumed." }
+    }
+
+    /// `false` if the session has too many orders waiting.
+    fn send(&self, order: Order) -> bool {
+        !self.orders.try_send(order).is_err_and(|error| error.is_full())
     }
 }
 
@@ -79,7 +93,11 @@ fn streams(controls: &Controls) -> Option<(Vec<AudioStream>, AudioStream, Option
 /// The first different option after `current`, going round.
 fn after<T: PartialEq + Copy>(options: impl Iterator<Item = T>, current: Option<T>) -> Option<T> {
     let mut distinct = Vec::new();
-    options.for_each(|it| distinct.extend((!distinct.contains(&it)).then_some(it)));
+    for option in options {
+        if !distinct.contains(&option) {
+            distinct.push(option);
+        }
+    }
     let next = distinct.iter().position(|&it| Some(it) == current).map_or(0, |at| at + 1);
     distinct.get(next).or(distinct.first()).copied().filter(|&it| Some(it) != current)
 }
@@ -100,7 +118,8 @@ fn next_service(controls: &Controls, settings: &mut Settings) -> String {
     let Some(next) = after(streams.iter().map(as_choice), Some(current)) else {
         return "There is no other service.".into();
     };
-    (choice.service, choice.associated_pid) = (next, None);
+    choice.service = next;
+    choice.associated_pid = None;
     match next {
         ServiceChoice::Only(service) => format!("Service: {service}."),
         _ => "Service: the programme alone.".into(),
@@ -114,8 +133,8 @@ fn next_language(controls: &Controls, settings: &mut Settings) -> String {
     let Some(next) = after(languages, choice.language.or(main.language)) else {
         return "There is no other language.".into();
     };
-    (choice.language, choice.main_pid, choice.associated_pid) = (Some(next), None, None);
+    choice.language = Some(next);
+    choice.main_pid = None;
+    choice.associated_pid = None;
     format!("Language: {next}.")
 }
-
-const NOT_YET: &str = "Nothing is playing yet.";

@@ -1,8 +1,7 @@
-//! The player's two faces, a screen and plain lines, which have the same keys.
+//! The player's user interface: a screen or plain lines, which have the same keys.
 
 mod actions;
 mod keys;
-mod news;
 mod screen;
 mod terminal;
 mod words;
@@ -11,28 +10,22 @@ use std::io::{self, IsTerminal};
 use std::time::Duration;
 
 use anyhow::Result;
-use crossbeam_channel::Sender;
+use crossbeam_channel::TryRecvError;
 use rxmix_workbench::text::printable;
 
 use self::actions::Actions;
 pub use self::keys::KEYS;
 use self::keys::Key;
-use self::news::News;
 use self::screen::Screen;
 use self::terminal::Keyboard;
 use super::messages::say;
-use crate::player::view::{Order, SharedView};
+use crate::player::Remote;
 
 const REFRESH: Duration = Duration::from_millis(50);
 
-/// Runs until the user quits or `is_over`. The terminal is as it was found when this returns.
-pub fn run(
-    view: &SharedView,
-    orders: Sender<Order>,
-    is_plain: bool,
-    is_stdin_taken: bool,
-    is_over: impl Fn() -> bool,
-) -> Result<()> {
+/// Runs until the user quits or the session ends. The terminal is as it was found when this returns.
+pub fn run(remote: Remote, is_plain: bool, is_stdin_taken: bool) -> Result<()> {
+    let Remote { orders, messages, view } = remote;
     let keyboard = Keyboard::open(is_stdin_taken)?;
     let can_draw = keyboard.is_raw()
         && io::stdout().is_terminal()
@@ -41,14 +34,22 @@ pub fn run(
     let mut screen = (can_draw && !is_plain).then(Screen::open).transpose()?;
     // A terminal in raw mode does not go back to the margin by itself.
     let margin = if keyboard.is_raw() && io::stderr().is_terminal() { "\r" } else { "" };
-    let (mut actions, mut news) = (Actions::new(orders), News::default());
+    let mut actions = Actions::new(orders, view.get().controls.settings());
     loop {
-        let is_last = is_over();
-        let key = keyboard.next(if is_last { Duration::ZERO } else { REFRESH });
+        let key = keyboard.next(REFRESH);
+        if key == Some(Key::Quit) {
+            break;
+        }
+        let mut lines = Vec::new();
+        let has_ended = loop {
+            match messages.try_recv() {
+                Ok(message) if message.is_on_screen && screen.is_some() => {}
+                Ok(message) => lines.push(message.text),
+                Err(error) => break error == TryRecvError::Disconnected,
+            }
+        };
         let view = view.get();
-        let mut lines = news.since_last(&view, screen.is_none());
         match key {
-            Some(Key::Quit) => return Ok(()),
             Some(Key::Help) if screen.is_some() => {}
             Some(key) => lines.extend(actions.act(key, &view).lines().map(String::from)),
             None => {}
@@ -58,8 +59,17 @@ pub fn run(
             Some(screen) => screen.draw(&view, lines)?,
             None => lines.for_each(|line| say!("{line}{margin}")),
         }
-        if is_last {
+        if has_ended {
             return Ok(());
         }
     }
+    // This stops the session, which may still have something to say.
+    drop(actions);
+    drop(keyboard);
+    if screen.is_none() {
+        for message in messages {
+            say!("{}", printable(&message.text));
+        }
+    }
+    Ok(())
 }

@@ -2,7 +2,6 @@
 
 use std::collections::VecDeque;
 use std::io::{self, Stdout};
-use std::time::Instant;
 
 use ratatui::backend::CrosstermBackend;
 use ratatui::crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen};
@@ -18,11 +17,10 @@ use rxmix_workbench::describe;
 use rxmix_workbench::text::printable;
 
 use super::words;
-use crate::player::view::{State, View};
+use crate::player::{State, View, short_time};
 
-/// The left end of the meters, and how fast they fall: 20 dB in 1.7 s, as IEC 60268-18 has it.
+/// The left end of the meters.
 const METER_FLOOR_DB: f32 = -60.0;
-const METER_FALL_DB_PER_SECOND: f32 = 11.8;
 const DEEPEST_FADE_SHOWN_DB: f32 = -30.0;
 const LABEL_WIDTH: usize = 11;
 const VALUE_WIDTH: usize = 11;
@@ -35,9 +33,6 @@ const KEY_ROWS: [&[(&str, &str)]; 2] = [
 /// Dropping it, in a panic too, brings back what the terminal showed before.
 pub struct Screen {
     terminal: Terminal<CrosstermBackend<Stdout>>,
-    /// The programme's and the narration's, in decibels.
-    meters: [f32; 2],
-    last_drawn: Instant,
     messages: VecDeque<String>,
 }
 
@@ -45,19 +40,14 @@ impl Screen {
     pub fn open() -> io::Result<Self> {
         let terminal = Terminal::new(CrosstermBackend::new(io::stdout()))?;
         execute!(io::stdout(), EnterAlternateScreen)?;
-        let (meters, messages) = ([METER_FLOOR_DB; 2], VecDeque::new());
-        Ok(Self { terminal, meters, last_drawn: Instant::now(), messages })
+        Ok(Self { terminal, messages: VecDeque::new() })
     }
 
-    pub fn draw(&mut self, view: &View, news: impl Iterator<Item = String>) -> io::Result<()> {
-        self.messages.extend(news);
+    pub fn draw(&mut self, view: &View, lines: impl Iterator<Item = String>) -> io::Result<()> {
+        self.messages.extend(lines);
         self.messages.drain(..self.messages.len().saturating_sub(MESSAGES_KEPT));
-        let elapsed = std::mem::replace(&mut self.last_drawn, Instant::now()).elapsed();
-        for (meter, peak) in self.meters.iter_mut().zip(view.desk.take_peaks()) {
-            let fallen = *meter - METER_FALL_DB_PER_SECOND * elapsed.as_secs_f32();
-            *meter = fallen.max(20.0 * peak.log10()).max(METER_FLOOR_DB);
-        }
-        self.terminal.draw(|frame| draw(frame, view, self.meters, &self.messages)).map(drop)
+        let meters = view.shared.levels().map(|it| Decibels::from_factor(it).0.max(METER_FLOOR_DB));
+        self.terminal.draw(|frame| draw(frame, view, meters, &self.messages)).map(drop)
     }
 }
 
@@ -97,7 +87,7 @@ fn heading(view: &View, width: usize) -> Vec<Line<'static>> {
         State::Starting | State::Paused => Color::Yellow,
     };
     let state = format!("{:<LABEL_WIDTH$}", words::state(view.state));
-    let time = format!("{:<LABEL_WIDTH$}", words::time(view.position.as_secs()));
+    let time = format!("{:<LABEL_WIDTH$}", short_time(view.position.as_secs()));
     // The end of a long path says most.
     let (name, room) = (printable(&view.input), width.saturating_sub(LABEL_WIDTH));
     let name = match name.chars().count().checked_sub(room) {
@@ -126,7 +116,11 @@ fn services(view: &View) -> (String, Vec<Line<'static>>) {
         it => (it.associated == Some(pid)).then_some(Role::Associated),
     };
     let mut streams = Vec::from_iter(program.streams.iter().map(|it| (role(it.pid), it)));
-    streams.sort_by_key(|&(role, _)| (role.is_none(), role != Some(Role::Main)));
+    streams.sort_by_key(|&(role, _)| match role {
+        Some(Role::Main) => 0,
+        Some(_) => 1,
+        None => 2,
+    });
     let lines = streams.into_iter().map(|(role, stream)| {
         let text = describe::stream(stream, role.and_then(|role| view.controls.format(role)));
         let mark = role.map_or(' ', |role| if role == Role::Main { '▶' } else { '+' });
@@ -177,8 +171,11 @@ fn mixing(view: &View, meters: [f32; 2], width: usize) -> Vec<Line<'static>> {
 }
 
 fn health_of(view: &View) -> Vec<Line<'static>> {
-    let ppm = view.desk.speed().map(|speed| format!(", speed {:+.0} ppm", (speed - 1.0) * 1e6));
-    let buffer = format!("{:.1} s{}", view.buffered.as_secs_f32(), ppm.unwrap_or_default());
+    let mut buffer = format!("{:.1} s", view.buffered.as_secs_f32());
+    let ppm = view.shared.speed_ppm();
+    if ppm != 0.0 {
+        buffer += &format!(", speed {ppm:+.0} ppm");
+    }
     [("Device", printable(&view.device)), ("Buffer", buffer), ("Faults", words::faults(view))]
         .map(|(label, text)| labelled(label, vec![text.into()]))
         .to_vec()

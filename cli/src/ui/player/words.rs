@@ -3,15 +3,7 @@
 use rxmix::{Decibels, Narration};
 use rxmix_workbench::describe;
 
-use crate::player::view::{State, View};
-
-/// Such as `2:03` or `1:02:03`.
-pub fn time(seconds: u64) -> String {
-    match (seconds / 3600, seconds / 60 % 60, seconds % 60) {
-        (0, minutes, seconds) => format!("{minutes}:{seconds:02}"),
-        (hours, minutes, seconds) => format!("{hours}:{minutes:02}:{seconds:02}"),
-    }
-}
+use crate::player::{State, View, short_time};
 
 pub fn level(level: Decibels) -> String {
     let rounded = (level.0 * 10.0).round() / 10.0;
@@ -65,7 +57,7 @@ pub fn summary(view: &View) -> String {
     format!(
         "{} at {}. Narration {}, fade {}, pan {}. Faults: {}.",
         state(view.state),
-        time(view.position.as_secs()),
+        short_time(view.position.as_secs()),
         narration(status.narration),
         level(status.fade),
         pan(status.pan_degrees),

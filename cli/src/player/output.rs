@@ -1,0 +1,127 @@
+//! A device, with an engine that was made for its rate and speakers.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::time::Duration;
+
+use anyhow::Result;
+use rxmix::{Config, Controls, Feeder, Live, LiveConfig};
+use rxmix_workbench::time;
+
+use super::callback::{AnyMixer, Callback};
+use super::options::{Kind, Options};
+use super::platform::{Platform, SoundDevice, SoundStream};
+use super::shared_state::SharedState;
+
+/// How far ahead a file is decoded. A change of service is heard after this long.
+const FILE_BUFFER: Duration = Duration::from_millis(1200);
+/// For the part of a device's delay that it does not report.
+const DRAIN_MARGIN: Duration = Duration::from_millis(100);
+/// The range that the engine takes.
+const SHORTEST_PERIOD: Duration = Duration::from_millis(1);
+const LONGEST_PERIOD: Duration = Duration::from_secs(1);
+
+pub struct Output {
+    pub device: Box<dyn SoundDevice>,
+    pub config: Config,
+    pub feeder: Feeder,
+    pub controls: Controls,
+    /// `None` for a file.
+    pub live: Option<Live>,
+    pub shared: Arc<SharedState>,
+    /// It moves into the stream when that starts.
+    callback: Option<Callback>,
+    stream: Option<Box<dyn SoundStream>>,
+}
+
+impl Output {
+    pub fn open(platform: &dyn Platform, options: &Options) -> Result<Self> {
+        let device = platform.open_device(&options.device)?;
+        let plan = device.plan();
+        let mut config = options.config;
+        config.rate = plan.rate;
+        config.layout = Some(plan.layout);
+        let (live, feeder, mixer, controls) = if options.kind == Kind::File {
+            config.real_time = true;
+            config.buffer = FILE_BUFFER;
+            let (feeder, mixer, controls) = rxmix::open(config)?;
+            (None, feeder, AnyMixer::File(Box::new(mixer)), controls)
+        } else {
+            let mut timing = LiveConfig::new(options.latency);
+            timing.period = plan.period().clamp(SHORTEST_PERIOD, LONGEST_PERIOD);
+            timing.input_waits = options.kind == Kind::Pipe;
+            let (live, feeder, mixer, controls) = Live::open(config, timing)?;
+            (Some(live), feeder, AnyMixer::Live(Box::new(mixer)), controls)
+        };
+        let shared = Arc::<SharedState>::default();
+        let most_frames = options.span.most_frames(plan.rate);
+        let callback = Some(Callback::new(mixer, plan, most_frames, Arc::clone(&shared)));
+        Ok(Self { device, config, feeder, controls, live, shared, callback, stream: None })
+    }
+
+    /// Such as `Speakers (stereo, 48000 Hz, f32)`.
+    pub fn name(&self) -> String {
+        format!("{} ({})", self.device.name(), self.device.plan())
+    }
+
+    /// Starts the device, unless that has been tried already.
+    pub fn start(&mut self) -> Result<()> {
+        if let Some(mut callback) = self.callback.take() {
+            self.stream = Some(self.device.start(Box::new(move |out| callback.fill(out)))?);
+        }
+        Ok(())
+    }
+
+    /// Lets go of the device at once.
+    pub fn release(&mut self) {
+        self.stream = None;
+        self.shared.set_levels([0.0; 2]);
+    }
+
+    /// Fades out, and gives the device time to play the fade.
+    pub fn stop(&mut self, platform: &dyn Platform) {
+        let was_playing = self.shared.should_play.swap(false, Release);
+        if was_playing && self.stream.is_some() {
+            platform.sleep(self.held_by_device());
+        }
+    }
+
+    pub fn set_playing(&self, should_play: bool) {
+        self.shared.should_play.store(should_play, Release);
+    }
+
+    /// Whether the sound has faded out.
+    pub fn has_stopped(&self) -> bool {
+        self.stream.is_none() || self.shared.has_stopped.load(Acquire)
+    }
+
+    pub fn is_lost(&mut self) -> bool {
+        self.stream.as_mut().is_some_and(|stream| stream.is_lost())
+    }
+
+    /// Whether the last sample has been heard.
+    pub fn has_drained(&self) -> bool {
+        let Some(stream) = &self.stream else { return false };
+        let silence = time::duration(self.shared.frames_past_end.load(Relaxed), self.config.rate);
+        silence > stream.delay() + self.held_by_device() + DRAIN_MARGIN
+    }
+
+    /// All that has been taken from the mixer, with what was jumped over.
+    pub fn mixed(&self) -> Duration {
+        time::duration(self.shared.frames_mixed.load(Relaxed), self.config.rate)
+    }
+
+    /// The audio that the device has been given.
+    pub fn played(&self) -> Duration {
+        time::duration(self.shared.frames_played.load(Relaxed), self.config.rate)
+    }
+
+    pub fn dropouts(&self) -> u64 {
+        let by_device = self.stream.as_ref().map_or(0, |stream| stream.dropouts());
+        self.controls.status().underruns + by_device
+    }
+
+    fn held_by_device(&self) -> Duration {
+        self.device.plan().period() * 3
+    }
+}
