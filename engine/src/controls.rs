@@ -3,13 +3,8 @@
 use ringbuf::HeapCons;
 use ringbuf::traits::Consumer;
 
-use crate::error::Error;
-use crate::event::{Event, Status};
-use crate::faults::Faults;
-use crate::format::{Format, Role};
-use crate::link::{Board, Locked};
-use crate::settings::Settings;
-use crate::signalling::{Program, Selection};
+use crate::link::{Locked, SharedState};
+use crate::model::{Error, Event, Faults, Format, Program, Role, Selection, Settings, Status};
 
 /// The controls' ends of the lock-free links to the mixer.
 pub(crate) struct MixerEnds {
@@ -23,18 +18,18 @@ pub(crate) struct MixerEnds {
 /// Clones share everything, the queue of events too.
 #[derive(Clone)]
 pub struct Controls {
-    board: Locked<Board>,
+    shared: Locked<SharedState>,
     mixer: Locked<MixerEnds>,
 }
 
 impl Controls {
-    pub(crate) fn new(board: Locked<Board>, mixer: MixerEnds) -> Self {
-        Self { board, mixer: Locked::new(mixer) }
+    pub(crate) fn new(shared: Locked<SharedState>, mixer: MixerEnds) -> Self {
+        Self { shared, mixer: Locked::new(mixer) }
     }
 
     /// The settings in force.
     pub fn settings(&self) -> Settings {
-        self.board.lock().settings
+        self.shared.lock().settings
     }
 
     /// Changes any number of settings at once. `change` must not use these controls.
@@ -47,24 +42,24 @@ impl Controls {
         let mut settings = self.settings();
         change(&mut settings);
         settings.validate()?;
-        self.board.lock().settings = settings;
+        self.shared.lock().settings = settings;
         mixer.settings.write(settings);
         Ok(())
     }
 
     /// The programmes of the multiplex, as far as they are known.
     pub fn programs(&self) -> Vec<Program> {
-        self.board.lock().programs.clone()
+        self.shared.lock().programs.clone()
     }
 
     /// The streams that are played, once a transport stream has offered any.
     pub fn selection(&self) -> Option<Selection> {
-        self.board.lock().selection
+        self.shared.lock().selection
     }
 
     /// What a service last decoded to.
     pub fn format(&self, role: Role) -> Option<Format> {
-        self.board.lock().formats[role as usize]
+        self.shared.lock().formats[role as usize]
     }
 
     /// What the mixer was doing at the end of its last block.
@@ -74,18 +69,18 @@ impl Controls {
 
     /// The damage so far.
     pub fn faults(&self) -> Faults {
-        self.board.lock().faults
+        self.shared.lock().faults
     }
 
     /// Where the main audio that has been fed ends, from output frame 0.
     #[cfg(feature = "mux")]
-    pub(crate) fn received(&self) -> crate::time::Flicks {
-        self.board.lock().received
+    pub(crate) fn received(&self) -> crate::model::Flicks {
+        self.shared.lock().received
     }
 
     /// The next event. The last 256 are kept.
     pub fn next_event(&self) -> Option<Event> {
-        let posted = self.board.lock().events.pop_front();
+        let posted = self.shared.lock().events.pop_front();
         posted.or_else(|| {
             let is_back = self.mixer.lock().narration_changes.try_pop()?;
             Some(if is_back { Event::NarrationBack } else { Event::NarrationLost })

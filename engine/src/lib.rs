@@ -47,39 +47,31 @@
 //!
 //! With none of them there is still the demultiplexer, SMPTE 302M and the mixer.
 
-// What every stage speaks of.
-mod bits;
-mod codec;
-mod config;
-mod control;
-mod error;
-mod event;
-mod faults;
-mod format;
-mod layout;
-mod level;
-mod link;
-mod metadata;
-mod settings;
-mod time;
-mod unit;
+// Each module imports only from those above it. `select` knows nothing of `ts`, `timeline` knows
+// nothing of either, and `mix` knows only `model` and `link`.
+mod model;
 
-// The stages. Data flows from transport through signalling, framing, decode, intake and timeline
-// to mix, and none imports a later one.
-mod decode;
-mod framing;
-mod intake;
-mod mix;
-mod signalling;
+mod link;
+
+// The stages, in the order that audio passes through them.
+mod ts;
+
+mod select;
+
 mod timeline;
-mod transport;
+
+mod pipeline;
+
+mod mix;
 
 // The handles that drive them.
 mod controls;
 mod feeder;
-mod live;
 mod open;
 mod probe;
+
+// What is built on the handles.
+mod live;
 mod seek;
 
 #[cfg(feature = "conformance")]
@@ -87,27 +79,17 @@ pub mod conformance;
 #[cfg(feature = "mux")]
 pub mod mux;
 
-pub use codec::Codec;
-pub use config::Config;
-pub use control::ControlData;
 pub use controls::Controls;
-pub use error::Error;
-pub use event::{Event, Narration, Status};
-pub use faults::Faults;
-pub use feeder::{AccessUnit, Decoder, Feeder, PcmBlock, Push};
-pub use format::{Format, Role};
-pub use layout::{Layout, Speaker};
-pub use level::{Decibels, Lkfs};
+pub use feeder::{AccessUnit, Feeder, PcmBlock, Push};
 pub use live::{Live, LiveConfig, LiveMixer, LiveState};
-pub use metadata::Compression;
 pub use mix::{Flow, Mixed, Mixer, Quantiser};
+pub use model::{
+    Activity, AudioStream, Choice, Codec, Compression, Config, ControlData, Decibels, DualMono,
+    Emergency, Error, Event, Faults, Format, Language, Layout, Lkfs, MissingControl, Narration,
+    OtherStream, Pid, Preselection, Program, Pts, Role, Selection, Service, ServiceChoice,
+    Settings, Speaker, Status, TaiTime,
+};
 pub use open::open;
+pub use pipeline::Decoder;
 pub use probe::{Probe, Survey};
 pub use seek::{Accuracy, Seeker};
-pub use settings::{DualMono, MissingControl, Settings};
-pub use signalling::{
-    Activity, AudioStream, Choice, Emergency, Language, OtherStream, Preselection, Program,
-    Selection, Service, ServiceChoice, TaiTime,
-};
-pub use time::Pts;
-pub use transport::Pid;

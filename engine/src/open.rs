@@ -4,13 +4,12 @@ use ringbuf::HeapRb;
 use ringbuf::traits::Split;
 use triple_buffer::triple_buffer;
 
-use crate::config::Config;
 use crate::controls::{Controls, MixerEnds};
-use crate::error::Error;
-use crate::event::Status;
-use crate::feeder::{Feeder, Lanes};
-use crate::link::{Board, Locked, Progress, block_ring};
+use crate::feeder::Feeder;
+use crate::link::{Locked, Progress, SharedState, block_ring};
 use crate::mix::{Mixer, MixerLinks};
+use crate::model::{Config, Error, Status};
+use crate::pipeline::Pipelines;
 
 const MAX_NARRATION_EVENTS: usize = 256;
 
@@ -20,14 +19,15 @@ const MAX_NARRATION_EVENTS: usize = 256;
 /// [`Error::InvalidArgument`] if a value in `config` is out of range.
 pub fn open(config: Config) -> Result<(Feeder, Mixer, Controls), Error> {
     config.validate()?;
-    let board = Locked::new(Board { settings: config.settings, ..Board::default() });
+    let shared = Locked::new(SharedState::new(config.settings));
     let (flushes, mixed) = (Progress::default(), Progress::default());
     let [(send_main, main), (send_associated, associated)] = [block_ring(), block_ring()];
     let (write_settings, settings) = triple_buffer(&config.settings);
     let (status, read_status) = triple_buffer(&Status::default());
     let (narration_changes, read_changes) = HeapRb::new(MAX_NARRATION_EVENTS).split();
 
-    let lanes = Lanes::new(&config, [send_main, send_associated], &board, &flushes, &mixed);
+    let senders = [send_main, send_associated];
+    let pipelines = Pipelines::new(&config, senders, &shared, flushes.clone(), mixed.clone());
     let inputs = [main, associated];
     let links = MixerLinks { inputs, settings, status, narration_changes, flushes, mixed };
     let ends = MixerEnds {
@@ -35,6 +35,6 @@ pub fn open(config: Config) -> Result<(Feeder, Mixer, Controls), Error> {
         status: read_status,
         narration_changes: read_changes,
     };
-    let feeder = Feeder::new(&config, board.clone(), lanes);
-    Ok((feeder, Mixer::new(&config, links), Controls::new(board, ends)))
+    let feeder = Feeder::new(&config, shared.clone(), pipelines);
+    Ok((feeder, Mixer::new(&config, links), Controls::new(shared, ends)))
 }

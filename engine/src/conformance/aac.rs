@@ -1,13 +1,15 @@
 //! AAC frames and the PES packets that they start in (SCTE 193-1, and SCTE 193-2 section 6).
 
+use super::carrier::Carrier;
+use super::listing::Listing;
 use super::log::Place;
 use super::random_access::RandomAccess;
 use super::rules::*;
-use super::stream::{Carrier, Listing};
-use crate::codec::Codec;
-use crate::framing::aac::{Block, ElementKind, ParametricStereo};
-use crate::framing::{AudioConfig, Format, Unit};
-use crate::time::Flicks;
+use crate::model::{Codec, Flicks};
+use rxmix_codecs::aac::syntax::{
+    AudioConfig, ElementKind, ParametricStereo, RawDataBlock, Transport,
+};
+use rxmix_codecs::{AccessUnit, aac};
 
 /// The bit rate is taken over this long, and may be this much over for the framing and the
 /// encoder's bit reservoir.
@@ -34,14 +36,14 @@ impl AacCheck {
     /// Gives the frame's channels, and with `rules` checks it.
     pub fn take(
         &mut self,
-        unit: &Unit,
+        unit: &AccessUnit,
         rules: Option<(&Listing, &Carrier, &mut Place)>,
     ) -> Option<usize> {
-        let config = unit.format.audio_config()?;
+        let config = aac::config(unit)?;
         // A frame that cannot be walked is damaged, which is not the encoder's fault.
-        let block = unit.scan().and_then(|scan| scan.blocks.first());
+        let block = aac::scan(unit).and_then(|scan| scan.blocks.first());
         let block = block.filter(|block| block.crc_matches != Some(false));
-        if let Some(ps) = block.and_then(Block::ps) {
+        if let Some(ps) = block.and_then(RawDataBlock::ps) {
             self.has_ps = ps != ParametricStereo::Absent;
         }
         let coded = match (block, config.codec()) {
@@ -67,8 +69,8 @@ impl AacCheck {
 
     fn check_tools(
         &mut self,
-        unit: &Unit,
-        block: &Block,
+        unit: &AccessUnit,
+        block: &RawDataBlock,
         config: &AudioConfig,
         channels: usize,
         place: &mut Place,
@@ -83,7 +85,7 @@ impl AacCheck {
         });
         let is_coupled = block.elements.iter().any(|element| element.kind == ElementKind::Coupling);
         place.expect(COUPLING_CHANNEL, !is_coupled, || "a frame has a coupling channel element");
-        if matches!(unit.format, Format::Adts(..)) {
+        if matches!(aac::transport(unit), Some(Transport::Adts(..))) {
             place.expect(
                 ADTS_TOOLS,
                 !block.uses_pns,
@@ -106,8 +108,8 @@ impl AacCheck {
 
     fn check_metadata(
         &mut self,
-        unit: &Unit,
-        block: &Block,
+        unit: &AccessUnit,
+        block: &RawDataBlock,
         config: &AudioConfig,
         channels: usize,
         place: &mut Place,
@@ -146,7 +148,7 @@ impl AacCheck {
     fn check_descriptor(
         &self,
         listing: &Listing,
-        block: Option<&Block>,
+        block: Option<&RawDataBlock>,
         config: &AudioConfig,
         channels: Option<usize>,
         place: &mut Place,
@@ -156,7 +158,7 @@ impl AacCheck {
         let needed = if is_usac {
             3
         } else {
-            u8::from(block.is_some_and(Block::has_sbr)) + u8::from(self.has_ps)
+            u8::from(block.is_some_and(RawDataBlock::has_sbr)) + u8::from(self.has_ps)
         };
         let profile = descriptor.profile;
         place.expect(DESCRIPTOR_PROFILE, profile >= needed && (profile == 3) == is_usac, || {
@@ -184,10 +186,13 @@ impl AacCheck {
     }
 }
 
-fn check_carriage(unit: &Unit, listing: &Listing, carrier: &Carrier, place: &mut Place) {
+fn check_carriage(unit: &AccessUnit, listing: &Listing, carrier: &Carrier, place: &mut Place) {
     let (Some(header), 0) = (carrier.header, carrier.earlier_frames) else { return };
-    let (name, wanted) =
-        if matches!(unit.format, Format::Latm(_)) { ("LOAS", 0x11) } else { ("ADTS", 0x0F) };
+    let (name, wanted) = if matches!(aac::transport(unit), Some(Transport::Latm(_))) {
+        ("LOAS", 0x11)
+    } else {
+        ("ADTS", 0x0F)
+    };
     let listed = listing.entry.stream_type;
     place.expect(STREAM_TYPE, listed == wanted, || {
         format!("stream_type is {listed:#04x}, and {name} needs {wanted:#04x}")
@@ -208,7 +213,7 @@ fn check_carriage(unit: &Unit, listing: &Listing, carrier: &Carrier, place: &mut
     );
 }
 
-fn check_framing(unit: &Unit, config: &AudioConfig, place: &mut Place) {
+fn check_framing(unit: &AccessUnit, config: &AudioConfig, place: &mut Place) {
     let is_usac = config.codec() == Codec::XheAac;
     place.expect(OBJECT_TYPE, config.has_lc_core() || is_usac, || {
         format!("audio object type {} is not of the AAC family", config.object_type)
@@ -216,12 +221,12 @@ fn check_framing(unit: &Unit, config: &AudioConfig, place: &mut Place) {
     place.expect(SAMPLE_RATE, !is_usac || config.rate == 48_000, || {
         format!("the rate is {} Hz, and not 48000", config.rate)
     });
-    match &unit.format {
-        Format::Adts(header, _) => {
+    match aac::transport(unit) {
+        Some(Transport::Adts(header, _)) => {
             place.expect(ADTS_ID, header.is_mpeg2, || "the ID bit is 0");
             place.expect(ADTS_CRC, header.has_crc, || "frames have no CRC");
         }
-        Format::Latm(element) if element.carries_config => {
+        Some(Transport::Latm(element)) if element.carries_config => {
             let mux = &element.mux;
             place.expect(LATM_VERSION, mux.audio_mux_version == 0, || "audioMuxVersion is 1");
             let fields = [

@@ -4,10 +4,10 @@ use std::collections::VecDeque;
 
 use super::log::Place;
 use super::rules::*;
-use crate::framing::Unit;
-use crate::framing::s302m::{HEADER_BYTES, Header};
-use crate::time::{Flicks, Pts, StreamTime};
-use crate::transport::{Pes, PesHeader, PmtStream};
+use crate::model::{Flicks, Pts, StreamTime};
+use crate::ts::{Pes, PesHeader, PmtStream};
+use rxmix_codecs::AccessUnit;
+use rxmix_codecs::pcm::s302m::{HEADER_BYTES, Header};
 
 const BLOCK_FRAMES: usize = 192;
 /// Two stamps may each be 1 ms from their samples (section 6.10).
@@ -77,7 +77,7 @@ impl Aes3Check {
         self.pictures.push_back(pts);
     }
 
-    pub fn take(&mut self, unit: &Unit, header: Header, place: &mut Place) {
+    pub fn take(&mut self, unit: &AccessUnit, header: Header, place: &mut Place) {
         let time = unit.stamp.pts.map(StreamTime::from);
         let expected = std::mem::replace(&mut self.next, time.map(|time| time + unit.duration));
         let error =

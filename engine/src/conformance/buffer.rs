@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use crate::framing::Unit;
-use crate::time::{Flicks, Pts, StreamTime};
+use crate::model::{Flicks, Pts, StreamTime};
+use rxmix_codecs::AccessUnit;
 
 /// Anything further from the clock belongs to another time base.
 const LONGEST_WAIT: Flicks = Flicks::from_millis(5000);
@@ -19,7 +19,7 @@ pub(super) struct Buffer {
 }
 
 impl Buffer {
-    pub fn add(&mut self, unit: &Unit) {
+    pub fn add(&mut self, unit: &AccessUnit) {
         let Some(time) = unit.stamp.pts.map(StreamTime::from).or(self.next) else { return };
         self.next = Some(time + unit.duration);
         self.units.drain(..self.units.len().saturating_sub(MAX_UNITS));

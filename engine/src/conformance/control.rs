@@ -1,13 +1,14 @@
 //! AS_control_data (SCTE 193-2 section 7.3).
 
+use super::listing::Listing;
 use super::log::Place;
 use super::rules::*;
-use super::stream::Listing;
-use crate::control::ControlData;
-use crate::transport::PesHeader;
+use crate::model::ControlData;
+use crate::model::control::is_tagged;
+use crate::ts::PesHeader;
 
 pub(super) fn is_present(header: &PesHeader) -> bool {
-    header.private_data.as_ref().is_some_and(ControlData::is_tagged)
+    header.private_data.as_ref().is_some_and(is_tagged)
 }
 
 /// For each PES packet of a service that is mixed in the receiver.
@@ -21,7 +22,7 @@ pub(super) fn check(
         Some(_) => "PES_private_data lacks the tag DTGAD",
         None => "a PES packet has no AS_control_data",
     });
-    let Some(bytes) = header.private_data.filter(ControlData::is_tagged) else { return };
+    let Some(bytes) = header.private_data.filter(is_tagged) else { return };
     let is_announced = listing.descriptor.as_ref().is_none_or(|it| it.mixinfoexists);
     place.expect(
         CONTROL_UNANNOUNCED,
@@ -42,7 +43,7 @@ pub(super) fn check(
         format!("the version, length, reserved bits or fill bytes are wrong in {bytes:02X?}")
     });
     if let Some(control) = ControlData::from_private_data(&bytes).filter(|_| is_panned_in_stereo) {
-        place.expect(PAN_RANGE, control.pan_steps().unsigned_abs() <= 0x15, || {
+        place.expect(PAN_RANGE, (control.pan as i8).unsigned_abs() <= 0x15, || {
             format!(
                 "pan {:#04X} is more than 30 degrees from the centre of a stereo main",
                 control.pan

@@ -2,10 +2,10 @@
 
 use super::log::{Log, Place};
 use super::rules::*;
-use crate::signalling::aac_descriptor::{AacDescriptor, TAG};
-use crate::signalling::{Language, Service, is_scte};
-use crate::time::Flicks;
-use crate::transport::{Pmt, PmtStream};
+use crate::model::{Flicks, Language, Service};
+use crate::ts::signalling::aac_descriptor::{AacDescriptor, TAG};
+use crate::ts::signalling::is_scte;
+use crate::ts::{Pmt, PmtStream};
 
 const USAC_PROFILE: u8 = 3;
 

@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::rules::{Rule, Severity};
-use crate::time::Flicks;
-use crate::transport::Pid;
+use crate::model::{Flicks, Pid};
 
 /// A rule that one stream broke.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -4,8 +4,10 @@
 mod aac;
 mod aes3;
 mod buffer;
+mod carrier;
 mod control;
 mod descriptors;
+mod listing;
 mod log;
 mod preselections;
 mod random_access;
@@ -14,17 +16,16 @@ mod stream;
 
 use std::collections::BTreeMap;
 
+use self::listing::Listing;
+pub use self::listing::Standard;
 pub use self::log::Finding;
 use self::log::Log;
 pub use self::rules::Severity;
-pub use self::stream::Standard;
-use self::stream::{Listing, StreamCheck};
-use crate::error::Error;
-use crate::faults::Faults;
-use crate::intake::{Arrival, Intake};
-use crate::signalling::{Choice, describe, goes_with};
-use crate::time::{Flicks, Pts};
-use crate::transport::{Demux, Item, Packet, PacketSync, Pes, Pid, Pmt};
+use self::stream::StreamCheck;
+use crate::model::{Choice, Error, Faults, Flicks, Pid, Pts};
+use crate::select::{goes_with, refusal};
+use crate::ts::signalling::describe;
+use crate::ts::{Demux, Item, Packet, PacketSync, Pes, Pmt, TsOutput, TsReader};
 
 /// A larger step in the time stamps is a splice, across which time stands still.
 const LONGEST_STEP: Flicks = Flicks::from_millis(15_000);
@@ -35,7 +36,7 @@ pub struct Checker {
     faults: Faults,
     multiplex: Multiplex,
     /// Looks for any audio at all, and is dropped when it finds some.
-    scout: Option<Intake>,
+    audio_finder: Option<TsReader>,
 }
 
 /// What a [`Checker`] found.
@@ -74,14 +75,16 @@ impl Checker {
             sync: PacketSync::new(),
             faults: Faults::default(),
             multiplex: Multiplex { demux: Demux::new(), pmts, streams, clocks, log },
-            scout: Some(Intake::new(Flicks::ZERO)),
+            audio_finder: Some(TsReader::new(Flicks::ZERO)),
         }
     }
 
     /// Takes transport stream bytes, cut anywhere.
     pub fn feed(&mut self, bytes: &[u8]) {
         self.sync.push(bytes, &mut self.faults, |packet| self.multiplex.push(packet));
-        self.look_for_audio(|scout, each| scout.push(bytes, |_, arrival| each(arrival)));
+        for slice in bytes.chunks(TsReader::SLICE) {
+            self.look_for_audio(|reader| reader.push(slice));
+        }
     }
 
     /// Ends the input.
@@ -90,9 +93,10 @@ impl Checker {
     /// If there was nothing to check: no transport stream, or neither audio nor tables that list any.
     pub fn finish(mut self) -> Result<Verdict, Error> {
         self.sync.finish(&mut self.faults, |packet| self.multiplex.push(packet));
-        self.look_for_audio(|scout, each| scout.finish(|_, arrival| each(arrival)));
+        self.look_for_audio(TsReader::finish);
         let Multiplex { streams, log, .. } = self.multiplex.finish();
-        match self.scout.map(|scout| scout.refusal(&Choice::default())) {
+        let offer = self.audio_finder.map(|reader| reader.offer()).transpose()?;
+        match offer.map(|offer| refusal(&offer, &Choice::default())) {
             Some(Error::Scrambled) => return Err(Error::Scrambled),
             Some(error) if streams.is_empty() => return Err(error),
             _ => {}
@@ -102,12 +106,11 @@ impl Checker {
         Ok(Verdict { streams, unread, findings: log.into_findings() })
     }
 
-    fn look_for_audio(&mut self, run: impl FnOnce(&mut Intake, &mut dyn FnMut(Arrival))) {
-        let mut is_found = false;
-        if let Some(scout) = &mut self.scout {
-            run(scout, &mut |arrival| is_found |= matches!(arrival, Arrival::Unit(..)));
-        }
-        self.scout.take_if(|_| is_found);
+    fn look_for_audio(&mut self, step: impl FnOnce(&mut TsReader)) {
+        self.audio_finder.take_if(|reader| {
+            step(reader);
+            std::iter::from_fn(|| reader.poll()).any(|output| matches!(output, TsOutput::Unit(..)))
+        });
     }
 }
 
@@ -123,26 +126,28 @@ impl Multiplex {
             let streams = self.streams.values_mut();
             streams.filter(|it| it.listing.video == Some(pid)).for_each(|it| it.picture_at(pts));
         }
-        let mut items = Vec::new();
-        self.demux.push(packet, &mut Faults::default(), |item| items.push(item));
-        items.into_iter().for_each(|item| self.take(item));
+        self.demux.push(packet, &mut Faults::default());
+        self.read();
     }
 
     fn finish(mut self) -> Self {
-        let mut items = Vec::new();
-        self.demux.finish(&mut Faults::default(), |item| items.push(item));
-        items.into_iter().for_each(|item| self.take(item));
+        self.demux.finish(&mut Faults::default());
+        self.read();
         self.streams.values_mut().for_each(|stream| stream.finish(&mut self.log));
         self
     }
 
-    fn take(&mut self, item: Item) {
-        match item {
-            Item::Pes(pid, pes) => self.take_pes(pid, pes),
-            Item::TablesChanged => {
-                let pmts = Vec::from_iter(self.demux.tables().pmts().into_iter().cloned());
-                let before = std::mem::replace(&mut self.pmts, pmts.clone());
-                pmts.iter().filter(|pmt| !before.contains(pmt)).for_each(|pmt| self.take_map(pmt));
+    fn read(&mut self) {
+        while let Some(item) = self.demux.poll() {
+            match item {
+                Item::Pes(pid, pes) => self.take_pes(pid, pes),
+                Item::TablesChanged => {
+                    let pmts = Vec::from_iter(self.demux.tables().pmts().into_iter().cloned());
+                    let before = std::mem::replace(&mut self.pmts, pmts.clone());
+                    pmts.iter()
+                        .filter(|pmt| !before.contains(pmt))
+                        .for_each(|pmt| self.take_map(pmt));
+                }
             }
         }
     }

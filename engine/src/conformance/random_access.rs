@@ -4,13 +4,12 @@
 //! after a frame without, if it also states its loudness or the flagged ones are too far apart: a
 //! configuration may be repeated for its own sake. In ADTS only the flag tells.
 
+use super::carrier::Carrier;
 use super::log::Place;
 use super::rules::*;
-use super::stream::Carrier;
-use crate::framing::aac::{Block, ParametricStereo};
-use crate::framing::{Format, Unit};
-use crate::time::{Flicks, Pts};
-use crate::unit::Stamp;
+use crate::model::{Flicks, Pts, Stamp};
+use rxmix_codecs::aac::syntax::{ParametricStereo, RawDataBlock, Transport};
+use rxmix_codecs::{AccessUnit, aac};
 
 pub(super) const LONGEST_INTERVAL: Flicks = Flicks::from_millis(2000);
 const RECOMMENDED_INTERVAL: Flicks = Flicks::from_millis(500);
@@ -57,15 +56,15 @@ impl RandomAccess {
     /// `block` is the frame's first, if it could be scanned.
     pub fn take(
         &mut self,
-        unit: &Unit,
-        block: Option<&Block>,
+        unit: &AccessUnit,
+        block: Option<&RawDataBlock>,
         carrier: &Carrier,
         place: &mut Place,
     ) {
         if unit.stamp.after_loss || unit.stamp.discontinuity {
             *self = Self::default();
         }
-        let has_config = !matches!(&unit.format, Format::Latm(element) if !element.carries_config);
+        let has_config = !matches!(aac::transport(unit), Some(Transport::Latm(element)) if !element.carries_config);
         let is_first = carrier.earlier_frames == 0;
         // After a loss, the flagged frame may be the one that went.
         let is_flagged = is_first && carrier.random_access && !unit.stamp.after_loss;
@@ -120,12 +119,12 @@ impl RandomAccess {
     }
 }
 
-fn has_loudness(block: &Block) -> bool {
+fn has_loudness(block: &RawDataBlock) -> bool {
     block.dynamic_range.iter().any(|info| info.prog_ref_level.is_some())
 }
 
-fn check_content(unit: &Unit, block: &Block, place: &mut Place) {
-    let has_layout = unit.format.audio_config().is_some_and(|config| config.seats().is_some());
+fn check_content(unit: &AccessUnit, block: &RawDataBlock, place: &mut Place) {
+    let has_layout = aac::config(unit).is_some_and(|config| config.channel_map().is_some());
     place.expect(
         RAP_PCE,
         has_layout || block.program.is_some(),

@@ -1,103 +1,25 @@
-//! One audio stream: what the tables say of it, and which rules its packets and frames go to.
+//! One audio stream: which rules its packets and frames go to.
 
 use std::collections::VecDeque;
-use std::fmt;
+
+use rxmix_codecs::aac::syntax::Transport;
+use rxmix_codecs::aac::transport;
+use rxmix_codecs::pcm::s302m;
+use rxmix_codecs::{AccessUnit, Framer, Framing, mpeg};
 
 use super::aac::AacCheck;
 use super::aes3::Aes3Check;
 use super::buffer::Buffer;
+use super::carrier::Carrier;
+use super::listing::{Listing, Standard};
 use super::log::{Log, Place};
 use super::random_access::Unframed;
 use super::{aac, aes3, control, rules};
-use crate::codec::Codec;
-use crate::framing::{Format, Framer, Framing, Unit};
-use crate::signalling::aac_descriptor::{self, AacDescriptor};
-use crate::signalling::{AudioStream, Service, is_scte};
-use crate::time::{Flicks, Pts};
-use crate::transport::{Pes, PesHeader, Pid, Pmt, PmtStream};
+use crate::model::{Flicks, Pts, Service};
+use crate::ts::Pes;
 
 /// PES packets whose frames may still be held by the framer.
 const MAX_OPEN_PACKETS: usize = 256;
-
-/// What a stream is held to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Standard {
-    /// SCTE 193-1 and 193-2.
-    Scte193,
-    /// SCTE 243-1.
-    Scte243,
-    /// SMPTE 302M.
-    Smpte302m,
-    /// Only the rules for mixing that DVB shares with SCTE.
-    MixingOnly,
-}
-
-impl fmt::Display for Standard {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Scte193 => "SCTE 193-1 and 193-2",
-            Self::Scte243 => "SCTE 243-1",
-            Self::Smpte302m => "SMPTE 302M",
-            Self::MixingOnly => "the mixing rules only (it is not SCTE AAC)",
-        })
-    }
-}
-
-pub(super) struct Listing {
-    pub program: u16,
-    pub pcr_pid: Pid,
-    pub video: Option<Pid>,
-    pub entry: PmtStream,
-    pub descriptor: Option<AacDescriptor>,
-    pub standard: Standard,
-    is_scte: bool,
-    /// Of a receiver-mix associated service: what it is, and the mains that it goes with.
-    pub associated: Option<Service>,
-    pub mains: Vec<Pid>,
-}
-
-impl Listing {
-    pub fn new(
-        pmt: &Pmt,
-        entry: &PmtStream,
-        service: Option<&AudioStream>,
-        mains: Vec<Pid>,
-    ) -> Self {
-        let is_scte = is_scte(pmt, entry);
-        let is_video =
-            |it: &&PmtStream| matches!(it.stream_type, 0x01 | 0x02 | 0x10 | 0x1B | 0x24 | 0x33);
-        Self {
-            program: pmt.program_number,
-            pcr_pid: pmt.pcr_pid,
-            video: pmt.streams.iter().find(is_video).map(|it| it.pid),
-            entry: entry.clone(),
-            descriptor: entry.descriptor(aac_descriptor::TAG).and_then(AacDescriptor::parse),
-            standard: match service.map(|service| service.codec) {
-                Some(Codec::S302m) => Standard::Smpte302m,
-                Some(Codec::Ac4 | Codec::MpegH) => Standard::Scte243,
-                _ if is_scte && matches!(entry.stream_type, 0x0F | 0x11) => Standard::Scte193,
-                _ => Standard::MixingOnly,
-            },
-            is_scte,
-            associated: service.filter(|it| it.receiver_mix && !it.is_main()).map(|it| it.service),
-            mains,
-        }
-    }
-}
-
-/// What is known of the PES packet that a frame starts in.
-#[derive(Clone, Copy)]
-pub(super) struct Carrier {
-    serial: u32,
-    time: Flicks,
-    /// `None` if the packet's header was lost.
-    pub header: Option<PesHeader>,
-    pub random_access: bool,
-    pub starts_with_sync_word: bool,
-    /// Frames that have started in it before this one.
-    pub earlier_frames: usize,
-}
 
 pub(super) struct StreamCheck {
     pub listing: Listing,
@@ -164,8 +86,9 @@ impl StreamCheck {
         main_channels: Option<usize>,
         log: &mut Log,
     ) {
-        (self.now, self.main_channels, self.serial) =
-            (time, main_channels, self.serial.wrapping_add(1));
+        self.now = time;
+        self.main_channels = main_channels;
+        self.serial = self.serial.wrapping_add(1);
         pes.payload.stamp.packet = self.serial;
         self.carriers.drain(..self.carriers.len().saturating_sub(MAX_OPEN_PACKETS));
         self.carriers.push_back(Carrier {
@@ -176,8 +99,7 @@ impl StreamCheck {
             starts_with_sync_word: aac::starts_with_sync_word(&pes.payload.bytes),
             earlier_frames: 0,
         });
-        let mut units = Vec::new();
-        self.framer.push(&pes.payload, &mut units);
+        let units = self.framer.push(&pes.payload);
         units.iter().for_each(|unit| self.take_unit(unit, log));
 
         let place = &mut log.at(self.listing.entry.pid, time);
@@ -197,12 +119,10 @@ impl StreamCheck {
     }
 
     pub fn finish(&mut self, log: &mut Log) {
-        let mut units = Vec::new();
-        self.framer.finish(&mut units);
-        units.iter().for_each(|unit| self.take_unit(unit, log));
+        self.framer.finish().iter().for_each(|unit| self.take_unit(unit, log));
     }
 
-    fn take_unit(&mut self, unit: &Unit, log: &mut Log) {
+    fn take_unit(&mut self, unit: &AccessUnit, log: &mut Log) {
         while self.carriers.pop_front_if(|it| it.serial != unit.stamp.packet).is_some() {}
         let Some(next) = self.carriers.front_mut() else { return };
         let carrier = *next;
@@ -211,26 +131,24 @@ impl StreamCheck {
         next.time += unit.duration;
         self.buffer.add(unit);
         let place = &mut log.at(self.listing.entry.pid, carrier.time);
-        match &unit.format {
-            Format::Latm(_) | Format::Adts(..) => {
-                if self.listing.is_scte {
-                    self.listing.standard = Standard::Scte193;
-                }
-                let rules = self.listing.is_scte.then_some((&self.listing, &carrier, &mut *place));
-                self.channels = self.aac.take(unit, rules).or(self.channels);
+        let is_aac = matches!(transport(unit), Some(Transport::Latm(_) | Transport::Adts(..)));
+        if is_aac {
+            if self.listing.is_scte {
+                self.listing.standard = Standard::Scte193;
             }
-            Format::S302m(packet) => {
-                self.listing.standard = Standard::Smpte302m;
-                self.channels = Some(packet.header.channels);
-                self.aes3.take(unit, packet.header, place);
-            }
-            Format::Mpeg(header) => self.channels = Some(header.channels),
-            _ => {}
+            let rules = self.listing.is_scte.then_some((&self.listing, &carrier, &mut *place));
+            self.channels = self.aac.take(unit, rules).or(self.channels);
+        } else if let Some(packet) = unit.headers::<s302m::Packet>() {
+            self.listing.standard = Standard::Smpte302m;
+            self.channels = Some(packet.header.channels);
+            self.aes3.take(unit, packet.header, place);
+        } else if let Some(header) = unit.headers::<mpeg::Header>() {
+            self.channels = Some(header.channels);
         }
-        let is_aac = matches!(unit.format, Format::Latm(_) | Format::Adts(..) | Format::Damaged(_));
-        let is_honest = is_aac || !matches!(self.listing.entry.stream_type, 0x0F | 0x11);
+        let is_honest =
+            is_aac || unit.is_damaged || !matches!(self.listing.entry.stream_type, 0x0F | 0x11);
         place.expect(rules::STREAM_TYPE, is_honest, || {
-            format!("it is listed as AAC, and carries {}", unit.codec())
+            format!("it is listed as AAC, and carries {}", unit.codec)
         });
         self.check_channels(place);
     }

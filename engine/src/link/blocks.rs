@@ -5,24 +5,21 @@ use ringbuf::traits::{Consumer, Observer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
 use super::progress::Epoch;
-use crate::control::ControlData;
-use crate::layout::Layout;
-use crate::metadata::Levels;
-use crate::time::StreamTime;
+use crate::model::{Instructions, Layout, Levels, StreamTime};
 
 /// An access unit makes two or three blocks, so this is over ten seconds of AAC.
 const RING_BLOCKS: usize = 1024;
 
 /// What holds for every sample of a block.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Cue {
+pub(crate) struct BlockMetadata {
     pub levels: Levels,
     /// The sender's time at output frame 0. It changes at a splice.
     pub origin: StreamTime,
     /// Of the associated service: whether it is to be heard.
     pub audible: bool,
     /// Of the associated service: `None` sends the fade and pan back to rest.
-    pub control: Option<ControlData>,
+    pub instructions: Option<Instructions>,
 }
 
 /// The next stretch of one service, at the output's rate. Each service's blocks cover the whole
@@ -37,7 +34,7 @@ pub(crate) struct Block {
     pub frames: usize,
     /// One channel after another.
     pub samples: Vec<f32>,
-    pub cue: Cue,
+    pub metadata: BlockMetadata,
 }
 
 pub(crate) fn block_ring() -> (BlockSender, BlockReader) {

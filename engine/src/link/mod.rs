@@ -1,9 +1,9 @@
 //! What the feeder, the mixer and the controls share. Whatever the mixer touches is lock-free.
 
 mod blocks;
-mod board;
 mod progress;
+mod shared;
 
-pub(crate) use blocks::{Block, BlockReader, BlockSender, Cue, block_ring};
-pub(crate) use board::{Board, Locked};
+pub(crate) use blocks::{Block, BlockMetadata, BlockReader, BlockSender, block_ring};
 pub(crate) use progress::{Epoch, Progress};
+pub(crate) use shared::{Locked, SharedState};

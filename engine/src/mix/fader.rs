@@ -1,12 +1,10 @@
 //! The broadcaster's values, weighted for loss and return (SCTE 193-2 section 7.6).
 
-use crate::control::ControlData;
-use crate::level::Decibels;
-use crate::settings::Settings;
+use crate::model::control::PAN_STEP_DEGREES;
+use crate::model::{Decibels, Instructions, Settings};
 
 /// What a mute counts as on its way in or out: one step below the deepest fade.
 const RAMPED_MUTE: f32 = -76.5;
-pub(super) const DEGREES_PER_STEP: f32 = 360.0 / 256.0;
 
 /// The values in use at one moment.
 #[derive(Clone, Copy, Default)]
@@ -26,25 +24,26 @@ pub(super) struct Fader {
     level: i64,
     since: i64,
     rising: bool,
-    last_valid: ControlData,
+    last_valid: Instructions,
 }
 
 impl Fader {
-    /// Control data that covers the first sample is in full force at once.
-    pub fn new(rate: u32, control: Option<ControlData>) -> Self {
+    /// Instructions that cover the first sample are in full force at once.
+    pub fn new(rate: u32, instructions: Option<Instructions>) -> Self {
         Self {
             frames_per_second: rate.into(),
-            level: control.map_or(0, |_| rate.into()),
+            level: instructions.map_or(0, |_| rate.into()),
             since: 0,
-            rising: control.is_some(),
-            last_valid: control.unwrap_or_default(),
+            rising: instructions.is_some(),
+            last_valid: instructions.unwrap_or_default(),
         }
     }
 
-    pub fn follow(&mut self, control: Option<ControlData>, frame: i64) {
-        (self.level, self.since) = (self.level_at(frame), frame);
-        self.rising = control.is_some();
-        self.last_valid = control.unwrap_or(self.last_valid);
+    pub fn follow(&mut self, instructions: Option<Instructions>, frame: i64) {
+        self.level = self.level_at(frame);
+        self.since = frame;
+        self.rising = instructions.is_some();
+        self.last_valid = instructions.unwrap_or(self.last_valid);
     }
 
     pub fn is_moving(&self, frame: i64) -> bool {
@@ -60,12 +59,12 @@ impl Fader {
             Decibels(boost) if boost > 0.0 => Decibels(boost * depth.min(1.0)),
             Decibels(cut) => Decibels(cut * depth),
         };
-        let broadcast_pan = f32::from(self.last_valid.pan_steps()) * weight;
+        let broadcast_pan = self.last_valid.pan_degrees / PAN_STEP_DEGREES * weight;
         Applied {
             weight,
-            fade: scale(self.last_valid.fade_db()),
-            gains: self.last_valid.gains_db().map(scale),
-            pan_steps: settings.pan_degrees.map_or(broadcast_pan, |it| it / DEGREES_PER_STEP),
+            fade: scale(self.last_valid.fade),
+            gains: self.last_valid.gains.map(scale),
+            pan_steps: settings.pan_degrees.map_or(broadcast_pan, |it| it / PAN_STEP_DEGREES),
         }
     }
 

@@ -5,19 +5,14 @@ use super::fader::{Applied, Fader};
 use super::pan::pan;
 use super::routing::Routing;
 use super::{Matrix, SILENT};
-use crate::control::ControlData;
-use crate::layout::Layout;
-use crate::layout::Speaker::*;
-use crate::level::Decibels;
-use crate::metadata::Levels;
-use crate::settings::Settings;
-use crate::time::Flicks;
+use crate::model::Speaker::*;
+use crate::model::{Decibels, Flicks, Instructions, Layout, Levels, Settings};
 
 const GLIDE: Flicks = Flicks::from_millis(10);
 
 /// All that the stream has to say about the gains.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Scene {
+pub(super) struct MixParameters {
     pub output: Layout,
     pub main: Layout,
     pub main_levels: Levels,
@@ -25,7 +20,7 @@ pub(super) struct Scene {
     pub narration: Option<Layout>,
     pub narration_levels: Levels,
     pub audible: bool,
-    pub control: Option<ControlData>,
+    pub instructions: Option<Instructions>,
 }
 
 /// A routing matrix, kept until what it depends on changes.
@@ -41,7 +36,7 @@ impl Routes {
 
 pub(super) struct Gains {
     rate: u32,
-    pub scene: Option<Scene>,
+    pub parameters: Option<MixParameters>,
     pub fader: Fader,
     pub programme: Bus,
     pub narration: Bus,
@@ -56,7 +51,7 @@ impl Gains {
         let glide_length = GLIDE.to_samples(rate) as usize;
         Self {
             rate,
-            scene: None,
+            parameters: None,
             fader: Fader::new(rate, None),
             programme: Bus::new(),
             narration: Bus::new(),
@@ -78,26 +73,26 @@ impl Gains {
     /// Brings the gains up to date for output frame `frame`.
     pub fn update(
         &mut self,
-        scene: Scene,
+        parameters: MixParameters,
         settings: &Settings,
         settings_changed: bool,
         frame: i64,
     ) {
         let ramp_is_due = self.glide_left().is_none() && self.fader.is_moving(frame);
-        if self.scene == Some(scene) && !settings_changed && !ramp_is_due {
+        if self.parameters == Some(parameters) && !settings_changed && !ramp_is_due {
             return;
         }
-        let before = self.scene.replace(scene);
+        let before = self.parameters.replace(parameters);
         match before {
-            Some(_) => self.fader.follow(scene.control, frame),
-            None => self.fader = Fader::new(self.rate, scene.control),
+            Some(_) => self.fader.follow(parameters.instructions, frame),
+            None => self.fader = Fader::new(self.rate, parameters.instructions),
         }
         let applied = self.fader.applied(frame + self.glide_length as i64, settings);
-        let targets = self.targets(&scene, &applied, settings);
-        // Other channels are other audio, which its lane has faded in.
+        let targets = self.targets(&parameters, &applied, settings);
+        // Other channels are other audio, which its pipeline has faded in.
         let is_new = [
-            before.is_none_or(|before| before.main != scene.main),
-            before.is_none_or(|before| before.narration != scene.narration),
+            before.is_none_or(|before| before.main != parameters.main),
+            before.is_none_or(|before| before.narration != parameters.narration),
         ];
         let buses = [&mut self.programme, &mut self.narration];
         for ((bus, target), is_new) in buses.into_iter().zip(targets).zip(is_new) {
@@ -110,23 +105,28 @@ impl Gains {
         self.glide_frame = 0;
     }
 
-    fn targets(&mut self, scene: &Scene, applied: &Applied, settings: &Settings) -> [Matrix; 2] {
+    fn targets(
+        &mut self,
+        parameters: &MixParameters,
+        applied: &Applied,
+        settings: &Settings,
+    ) -> [Matrix; 2] {
         let routing = |source, levels: Levels| Routing {
             source,
-            output: scene.output,
+            output: parameters.output,
             levels: levels.downmix,
             dual_mono: settings.dual_mono,
         };
         let to_target =
             |levels: Levels| Some(Decibels(settings.target_level?.0 - levels.loudness?.0));
-        let normalise = to_target(scene.main_levels).unwrap_or_default();
+        let normalise = to_target(parameters.main_levels).unwrap_or_default();
 
         // Fade and gains come before any downmix (SCTE 193-2 Figures 1 and 2).
-        let mut programme = self.routes[0].get(routing(scene.main, scene.main_levels));
+        let mut programme = self.routes[0].get(routing(parameters.main, parameters.main_levels));
         let balance = 1.0 - settings.balance.max(0.0) * applied.weight;
         let factor = |gain: Decibels| (normalise + applied.fade + gain).factor() * balance;
         let [centre, front, surround] = applied.gains.map(factor);
-        for (spread, speaker) in programme.iter_mut().zip(scene.main.speakers()) {
+        for (spread, speaker) in programme.iter_mut().zip(parameters.main.speakers()) {
             let factor = match speaker {
                 Centre | DualMain | DualSub => centre,
                 Left | Right | LeftCentre | RightCentre | LeftTop | RightTop => front,
@@ -138,18 +138,21 @@ impl Gains {
         }
 
         let mut narration = SILENT;
-        match scene.narration.filter(|_| scene.audible) {
+        match parameters.narration.filter(|_| parameters.audible) {
             None => return [programme, narration],
-            Some(Layout::MONO) => narration[0] = pan(applied.pan_steps, scene.main, scene.output),
+            Some(Layout::MONO) => {
+                narration[0] = pan(applied.pan_steps, parameters.main, parameters.output)
+            }
             Some(layout) => {
                 // Without downmix levels of its own, it is folded down as its main is.
-                let has_own = scene.narration_levels.downmix != Default::default();
-                let levels = if has_own { scene.narration_levels } else { scene.main_levels };
+                let has_own = parameters.narration_levels.downmix != Default::default();
+                let levels =
+                    if has_own { parameters.narration_levels } else { parameters.main_levels };
                 narration = self.routes[1].get(routing(layout, levels));
             }
         }
         let level =
-            to_target(scene.narration_levels).unwrap_or(normalise) + settings.narration_level;
+            to_target(parameters.narration_levels).unwrap_or(normalise) + settings.narration_level;
         let factor = level.factor() * (1.0 + settings.balance.min(0.0));
         narration.as_flattened_mut().iter_mut().for_each(|gain| *gain *= factor);
         [programme, narration]

@@ -4,7 +4,7 @@
 
 use multiversion::multiversion;
 
-use crate::layout::MAX_CHANNELS;
+use crate::model::MAX_CHANNELS;
 
 /// One input channel's part in an output channel. Its gain at frame `n` of a glide is
 /// `gain + n * step`, which does not depend on where the glide was cut into spans.

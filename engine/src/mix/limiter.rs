@@ -4,7 +4,7 @@
 //! in that average is at most what the frame leaving it needs, so none gets through, and the gain
 //! has no steps. All channels share it, so the image stays put.
 
-use crate::time::Flicks;
+use crate::model::Flicks;
 
 /// Peaks are held for one or two of these, which spans half a cycle of 50 Hz.
 const HOLD: Flicks = Flicks::from_millis(10);

@@ -1,6 +1,6 @@
 //! What the mixer says of each block.
 
-use crate::time::Pts;
+use crate::model::Pts;
 
 /// What one call to the mixer gave.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

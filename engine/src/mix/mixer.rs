@@ -5,20 +5,17 @@ use std::time::Duration;
 use ringbuf::HeapProd;
 use ringbuf::traits::Producer;
 
-use super::fader::DEGREES_PER_STEP;
-use super::gains::{Gains, Scene};
+use super::gains::{Gains, MixParameters};
 use super::kernels;
+use super::look_ahead::{LookAheadBuffer, QUANTUM, Signal};
 use super::mixed::{Flow, Mixed};
 use super::quantise::Quantiser;
 use super::render::render;
-use super::stage::{QUANTUM, Signal, Stage};
-use crate::config::Config;
-use crate::event::{Narration, Status};
-use crate::layout::{Layout, MAX_CHANNELS};
-use crate::level::Decibels;
 use crate::link::{Block, BlockReader, Epoch, Progress};
-use crate::settings::Settings;
-use crate::time::{Flicks, Pts, StreamTime};
+use crate::model::control::PAN_STEP_DEGREES;
+use crate::model::{
+    Config, Decibels, Flicks, Layout, MAX_CHANNELS, Narration, Pts, Settings, Status, StreamTime,
+};
 
 /// How the mixer is tied to the rest of the engine.
 pub(crate) struct MixerLinks {
@@ -43,10 +40,10 @@ pub struct Mixer {
     settings: Settings,
     settings_changed: bool,
     gains: Gains,
-    stage: Stage,
+    buffer: LookAheadBuffer,
     quantiser: Quantiser,
     scratch: Box<[f32]>,
-    /// Frames that have gone to the stage in this epoch.
+    /// Frames that have gone to the look-ahead buffer in this epoch.
     position: i64,
     has_ended: bool,
     /// The sender's time at frame 0 for what is going out, and its next change.
@@ -70,7 +67,7 @@ impl Mixer {
             settings: config.settings,
             settings_changed: false,
             gains: Gains::new(config.rate),
-            stage: Stage::new(config.rate, config.limiter),
+            buffer: LookAheadBuffer::new(config.rate, config.limiter),
             quantiser: Quantiser::default(),
             scratch: vec![0.0; QUANTUM * MAX_CHANNELS].into(),
             position: 0,
@@ -84,9 +81,9 @@ impl Mixer {
 
     /// Fills `out` with as many whole, interleaved frames as it holds or as are ready.
     pub fn mix(&mut self, out: &mut [f32]) -> Mixed {
-        self.stage.has_stems = false;
+        self.buffer.has_stems = false;
         let mixed = self.run(out.len(), |mixer, range| {
-            mixer.stage.copy_out(Signal::Mix, &mut out[range]);
+            mixer.buffer.copy_out(Signal::Mix, &mut out[range]);
         });
         out[mixed.frames * mixed.channels..].fill(0.0);
         mixed
@@ -94,10 +91,10 @@ impl Mixer {
 
     /// As [`Self::mix`], dithered to 16 bits.
     pub fn mix_i16(&mut self, out: &mut [i16]) -> Mixed {
-        self.stage.has_stems = false;
+        self.buffer.has_stems = false;
         let mixed = self.run(out.len(), |mixer, range| {
             let floats = &mut mixer.scratch[..range.len()];
-            mixer.stage.copy_out(Signal::Mix, floats);
+            mixer.buffer.copy_out(Signal::Mix, floats);
             mixer.quantiser.to_i16(floats, &mut out[range]);
         });
         out[mixed.frames * mixed.channels..].fill(0);
@@ -114,13 +111,13 @@ impl Mixer {
         programme: &mut [f32],
         narration: &mut [f32],
     ) -> Mixed {
-        self.stage.has_stems = true;
+        self.buffer.has_stems = true;
         let samples = out.len().min(programme.len()).min(narration.len());
         let mut outputs =
             [(Signal::Mix, out), (Signal::Programme, programme), (Signal::Narration, narration)];
         let mixed = self.run(samples, |mixer, range| {
             for (signal, out) in &mut outputs {
-                mixer.stage.copy_out(*signal, &mut out[range.clone()]);
+                mixer.buffer.copy_out(*signal, &mut out[range.clone()]);
             }
         });
         outputs.iter_mut().for_each(|(_, out)| out[mixed.frames * mixed.channels..].fill(0.0));
@@ -142,7 +139,7 @@ impl Mixer {
     /// look-ahead, and as much again that is held for fading before a loss. Time stamps already
     /// allow for it.
     pub fn latency(&self) -> Duration {
-        Flicks::from_samples(2 * self.stage.look_ahead, self.rate).to_duration()
+        Flicks::from_samples(2 * self.buffer.look_ahead, self.rate).to_duration()
     }
 
     /// Where the feeder counts its flushes.
@@ -150,16 +147,17 @@ impl Mixer {
         &self.links.flushes
     }
 
-    /// Calls `emit` with each range of a buffer of `samples` that the stage is ready to fill.
+    /// Calls `emit` with each range of a buffer of `samples` that is ready to be filled.
     fn run(
         &mut self,
         samples: usize,
         mut emit: impl FnMut(&mut Self, std::ops::Range<usize>),
     ) -> Mixed {
-        self.take_orders();
+        self.take_changes();
         let channels = self.layout.map_or(0, Layout::channels);
         let wanted = samples.checked_div(channels).unwrap_or(0);
-        (self.stage.channels, self.stage.lowest_gain) = (channels, 1.0);
+        self.buffer.channels = channels;
+        self.buffer.lowest_gain = 1.0;
         let mut mixed = Mixed { frames: 0, channels, pts: None, splice: None, flow: Flow::Playing };
         while mixed.frames < wanted {
             let frames = self.ready_frames((wanted - mixed.frames).min(QUANTUM));
@@ -168,10 +166,10 @@ impl Mixer {
             }
             self.stamp(&mut mixed, frames);
             emit(self, mixed.frames * channels..(mixed.frames + frames) * channels);
-            self.stage.discard(frames);
+            self.buffer.discard(frames);
             mixed.frames += frames;
         }
-        if self.has_ended && self.stage.len() == 0 {
+        if self.has_ended && self.buffer.len() == 0 {
             mixed.flow = Flow::Finished;
         } else if mixed.frames < wanted || channels == 0 {
             mixed.flow = Flow::Starved;
@@ -180,20 +178,25 @@ impl Mixer {
         mixed
     }
 
-    fn take_orders(&mut self) {
+    fn take_changes(&mut self) {
         if self.links.settings.update() {
-            (self.settings, self.settings_changed) = (*self.links.settings.read(), true);
+            self.settings = *self.links.settings.read();
+            self.settings_changed = true;
         }
         let epoch = self.links.flushes.epoch();
         if epoch != self.epoch {
             if self.real_time {
-                self.stage.interrupt();
+                self.buffer.interrupt();
             } else {
-                self.stage.seal();
-                self.stage.discard(self.stage.len());
+                self.buffer.seal();
+                self.buffer.discard(self.buffer.len());
             }
-            (self.epoch, self.position, self.has_ended) = (epoch, 0, false);
-            (self.origin, self.next_origin, self.has_narration) = (None, None, None);
+            self.epoch = epoch;
+            self.position = 0;
+            self.has_ended = false;
+            self.origin = None;
+            self.next_origin = None;
+            self.has_narration = None;
             self.gains = Gains::new(self.rate);
         }
         self.links.inputs.iter_mut().for_each(|input| input.skip_to(epoch));
@@ -205,27 +208,27 @@ impl Mixer {
 
     /// Mixes until `frames` are ready or the input runs out, and says how many are.
     fn ready_frames(&mut self, frames: usize) -> usize {
-        let mut missing = self.stage.prepare(frames);
+        let mut missing = self.buffer.prepare(frames);
         while missing > 0 && !self.has_ended {
             match self.mix_span(missing) {
                 0 => break,
                 added => missing -= added,
             }
         }
-        if self.has_ended && self.stage.len() > 0 {
-            self.stage.seal();
-        } else if self.real_time && self.stage.ready() == 0 && self.is_sounding() {
+        if self.has_ended && self.buffer.len() > 0 {
+            self.buffer.seal();
+        } else if self.real_time && self.buffer.ready() == 0 && self.is_sounding() {
             self.status.underruns += 1;
-            self.stage.interrupt();
+            self.buffer.interrupt();
         }
-        self.stage.ready().min(frames)
+        self.buffer.ready().min(frames)
     }
 
     fn is_sounding(&self) -> bool {
-        self.stage.len() == self.stage.look_ahead
+        self.buffer.len() == self.buffer.look_ahead
     }
 
-    /// Adds up to `most` frames to the stage, as far as the next change, and says how many.
+    /// Adds up to `most` frames to the look-ahead buffer, as far as the next change, and says how many.
     fn mix_span(&mut self, most: usize) -> usize {
         let [main, associated] = &self.links.inputs;
         let Some(main) = main.current(self.epoch) else { return 0 };
@@ -233,17 +236,17 @@ impl Mixer {
         let Some(associated) = associated.current(self.epoch).filter(|_| !self.has_ended) else {
             return 0;
         };
-        let scene = self.scene(main.0, associated.0);
-        self.gains.update(scene, &self.settings, self.settings_changed, self.position);
+        let parameters = self.parameters(main.0, associated.0);
+        self.gains.update(parameters, &self.settings, self.settings_changed, self.position);
         self.settings_changed = false;
 
         let left =
             |(block, offset): (&Block, usize)| block.frames.checked_sub(offset).filter(|&n| n > 0);
         let limits = [left(main), left(associated), self.gains.glide_left()];
         let frames = limits.into_iter().flatten().fold(most, usize::min);
-        render(&mut self.stage, &self.gains, main, associated, frames);
+        render(&mut self.buffer, &self.gains, main, associated, frames);
 
-        let (origin, audible) = (main.0.cue.origin, associated.0.cue.audible);
+        let (origin, audible) = (main.0.metadata.origin, associated.0.metadata.audible);
         if Some(origin) != self.next_origin.map(|(_, next)| next).or(self.origin) {
             self.next_origin = Some((self.position, origin));
         }
@@ -254,16 +257,19 @@ impl Mixer {
         frames
     }
 
-    fn scene(&self, main: &Block, associated: &Block) -> Scene {
+    fn parameters(&self, main: &Block, associated: &Block) -> MixParameters {
         let is_on = self.settings.description;
-        Scene {
+        MixParameters {
             output: main.output,
-            main: main.layout.or(self.gains.scene.map(|scene| scene.main)).unwrap_or(main.output),
-            main_levels: main.cue.levels,
+            main: main
+                .layout
+                .or(self.gains.parameters.map(|parameters| parameters.main))
+                .unwrap_or(main.output),
+            main_levels: main.metadata.levels,
             narration: associated.layout,
-            narration_levels: associated.cue.levels,
-            audible: associated.cue.audible && is_on,
-            control: associated.cue.control.filter(|_| is_on),
+            narration_levels: associated.metadata.levels,
+            audible: associated.metadata.audible && is_on,
+            instructions: associated.metadata.instructions.filter(|_| is_on),
         }
     }
 
@@ -279,12 +285,12 @@ impl Mixer {
 
     /// The frame that goes out next.
     fn head(&self) -> i64 {
-        self.position - self.stage.len() as i64
+        self.position - self.buffer.len() as i64
     }
 
     fn pts_at(&self, frame: i64) -> Option<Pts> {
-        let elapsed = Flicks::from_samples(usize::try_from(frame).ok()?, self.rate);
-        Some((self.origin? + elapsed).to_pts())
+        let origin = self.origin.filter(|_| frame >= 0)?;
+        Some((origin + Flicks::at_sample(frame, self.rate)).to_pts())
     }
 
     /// Notes the time of the next `frames` to go out.
@@ -316,8 +322,8 @@ impl Mixer {
             weight: applied.weight,
             fade: applied.fade,
             gains: applied.gains,
-            pan_degrees: applied.pan_steps * DEGREES_PER_STEP,
-            limiter: Decibels::from_factor(self.stage.lowest_gain),
+            pan_degrees: applied.pan_steps * PAN_STEP_DEGREES,
+            limiter: Decibels::from_factor(self.buffer.lowest_gain),
             pts: self.pts_at(self.head()),
             underruns: self.status.underruns,
         };

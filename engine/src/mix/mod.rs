@@ -5,20 +5,20 @@ mod fader;
 mod gains;
 mod kernels;
 mod limiter;
+mod look_ahead;
 mod mixed;
 mod mixer;
 mod pan;
 mod quantise;
 mod render;
 mod routing;
-mod stage;
 
 pub use mixed::{Flow, Mixed};
 pub use mixer::Mixer;
 pub(crate) use mixer::MixerLinks;
 pub use quantise::Quantiser;
 
-use crate::layout::MAX_CHANNELS;
+use crate::model::MAX_CHANNELS;
 
 /// One input channel's gain into each output channel.
 type Spread = [f32; MAX_CHANNELS];

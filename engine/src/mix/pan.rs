@@ -3,8 +3,8 @@
 use std::f32::consts::FRAC_PI_2;
 
 use super::Spread;
-use crate::layout::Layout;
-use crate::layout::Speaker::{self, *};
+use crate::model::Layout;
+use crate::model::Speaker::{self, *};
 
 /// Pan value 0x15, about 30 degrees.
 const FRONT: f32 = 21.0;

@@ -2,13 +2,13 @@
 
 use super::gains::Gains;
 use super::kernels::{self, Term};
-use super::stage::{Signal, Stage};
-use crate::layout::MAX_CHANNELS;
+use super::look_ahead::{LookAheadBuffer, Signal};
 use crate::link::Block;
+use crate::model::MAX_CHANNELS;
 
-/// Sums both services into each channel of the stage.
+/// Sums both services into each channel of the look-ahead buffer.
 pub(super) fn render(
-    stage: &mut Stage,
+    buffer: &mut LookAheadBuffer,
     gains: &Gains,
     main: (&Block, usize),
     associated: (&Block, usize),
@@ -17,7 +17,7 @@ pub(super) fn render(
     let (is_gliding, first) = (gains.glide_left().is_some(), gains.glide_frame as i32);
     let mut terms = [Term::default(); 2 * MAX_CHANNELS];
     let mut peak: f32 = 0.0;
-    for channel in 0..stage.channels {
+    for channel in 0..buffer.channels {
         let mut count = 0;
         let [split, _] =
             [(&gains.programme, main), (&gains.narration, associated)].map(|(bus, input)| {
@@ -27,16 +27,16 @@ pub(super) fn render(
                 }
                 count
             });
-        let mix = stage.space(Signal::Mix, channel, frames);
+        let mix = buffer.space(Signal::Mix, channel, frames);
         peak = peak.max(kernels::sum(mix, &terms[..count], first));
-        if stage.has_stems {
-            kernels::sum(stage.space(Signal::Programme, channel, frames), &terms[..split], first);
+        if buffer.has_stems {
+            kernels::sum(buffer.space(Signal::Programme, channel, frames), &terms[..split], first);
             kernels::sum(
-                stage.space(Signal::Narration, channel, frames),
+                buffer.space(Signal::Narration, channel, frames),
                 &terms[split..count],
                 first,
             );
         }
     }
-    stage.commit(frames, peak);
+    buffer.commit(frames, peak);
 }

@@ -4,10 +4,8 @@
 use std::f32::consts::FRAC_1_SQRT_2 as MINUS_3_DB;
 
 use super::{Matrix, SILENT, Spread};
-use crate::layout::Layout;
-use crate::layout::Speaker::{self, *};
-use crate::metadata::DownmixLevels;
-use crate::settings::DualMono;
+use crate::model::Speaker::{self, *};
+use crate::model::{DownmixLevels, DualMono, Layout};
 
 /// Where a channel goes in one step of the cascade. Unused places have gain 0.
 type Feeds = [(Speaker, f32); 2];

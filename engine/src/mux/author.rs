@@ -7,9 +7,8 @@ use super::aac::{AacStream, check_narration};
 use super::packets::{AudioPes, Bytes, Counters};
 use super::pictures::Pictures;
 use super::{Error, Signalling, Track, descriptors, millis, tables};
-use crate::control::ControlData;
-use crate::time::Pts;
-use crate::transport::{Pid, Pmt};
+use crate::model::{ControlData, Pid, Pts};
+use crate::ts::Pmt;
 
 const PMT_PID: Pid = Pid::from_bytes(1, 0);
 const MAIN_PID: Pid = Pid::from_bytes(1, 1);

@@ -1,11 +1,9 @@
 //! How streams are listed: SCTE 193-2 Tables 1 and 5, and ETSI EN 300 468.
 
 use super::{Error, Framing, Signalling, aac};
-use crate::codec::Codec;
-use crate::format::Format;
-use crate::signalling::aac_descriptor::{AacDescriptor, TAG};
-use crate::signalling::{AudioStream, Language, Service};
-use crate::transport::{Descriptor, Pid, PmtStream};
+use crate::model::{AudioStream, Codec, Format, Language, Pid, Service};
+use crate::ts::signalling::aac_descriptor::{AacDescriptor, TAG};
+use crate::ts::{Descriptor, PmtStream};
 
 const CHANNEL_SERVICE_FLAG: u8 = 0x80;
 const MAINID_FLAG: u8 = 0x40;

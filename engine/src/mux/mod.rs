@@ -26,10 +26,10 @@ pub const RATE: u32 = 48_000;
 
 /// The nearest number of PTS ticks.
 const fn ticks(frames: u64) -> i64 {
-    crate::time::Flicks::from_samples(frames as usize, RATE).to_ticks()
+    crate::model::Flicks::at_sample(frames as i64, RATE).to_ticks()
 }
 
 /// PTS ticks in `millis`.
 const fn millis(millis: i64) -> i64 {
-    crate::time::Flicks::from_millis(millis).to_ticks()
+    crate::model::Flicks::from_millis(millis).to_ticks()
 }

@@ -2,11 +2,7 @@
 
 use std::ops::Range;
 
-use crate::control::ControlData;
-use crate::layout::Layout;
-use crate::level::Lkfs;
-use crate::signalling::Language;
-use crate::transport::Pid;
+use crate::model::{ControlData, Language, Layout, Lkfs, Pid};
 
 /// Gives the control data for the access unit that holds these frames of the narration.
 pub(super) type ControlSource = Box<dyn FnMut(Range<u64>) -> ControlData + Send>;

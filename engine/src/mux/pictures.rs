@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::millis;
-use crate::time::Pts;
+use crate::model::Pts;
 
 /// Frames are sent out of order by less than this.
 const REORDERING: i64 = millis(700);

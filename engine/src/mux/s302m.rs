@@ -3,10 +3,9 @@
 use super::packets::{self, AudioPes};
 use super::pictures::Pictures;
 use super::{RATE, millis, ticks};
-use crate::layout::Layout;
-use crate::layout::Speaker::{CentreSurround, LeftSurround, RightSurround};
 use crate::mix::Quantiser;
-use crate::time::{Flicks, Pts};
+use crate::model::Speaker::{CentreSurround, LeftSurround, RightSurround};
+use crate::model::{Flicks, Layout, Pts};
 
 const PRIVATE_STREAM_1: u8 = 0xBD;
 /// Frames in a block of AES3 (section 5.5).

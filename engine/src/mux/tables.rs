@@ -2,7 +2,8 @@
 
 use super::Error;
 use super::packets::{Bytes, section_packets};
-use crate::transport::{Descriptor, Pid, Pmt, SECTION_CRC};
+use crate::model::Pid;
+use crate::ts::{Descriptor, Pmt, SECTION_CRC};
 
 /// What section_length can count, less the rest of the header and the CRC.
 const MAX_BODY: usize = 1021 - 9;

@@ -1,65 +1,38 @@
-//! Decides when main audio has waited long enough, and hands both services to their lanes.
+//! Decides when main audio has waited long enough, and releases both services together.
 
-use super::associated::AssociatedTrack;
-use super::clock::Clock;
-use super::job::{Job, JobQueue, Placed, Task};
-use super::main_track::{Entry, MainTrack};
-use super::opening::Opening;
-use super::piece::{Content, Piece};
-use crate::codec::Codec;
-use crate::faults::Faults;
-use crate::format::Role;
-use crate::intake::Switch;
-use crate::layout::Layout;
-use crate::link::Epoch;
-use crate::time::{Flicks, StreamTime};
+use std::collections::VecDeque;
 
-/// Ten seconds of pieces of a millisecond, should a sender make them so short.
-const MAX_WAITING_PIECES: usize = 10_000;
+use rxmix_codecs::AccessUnit;
+
+use super::associated::AssociatedService;
+use super::main_service::MainService;
+use super::placed::PlacedUnit;
+use super::validator::PtsValidator;
+use crate::model::{Faults, Flicks, Role, StreamTime};
+
+/// Ten seconds of units of a millisecond, should a sender make them so short.
+const MAX_WAITING_UNITS: usize = 10_000;
 /// What is decoded before the output's start: enough for SBR headers and metadata to come round.
 const PRE_ROLL: Flicks = Flicks::from_millis(3000);
 
-pub(crate) struct Schedule {
+/// Access units are pushed in, and placed units are polled out.
+#[derive(Default)]
+pub(crate) struct Timeline {
     /// By role.
-    clocks: [Clock; 2],
-    queues: [JobQueue; 2],
-    /// `None` once the output has started.
-    opening: Option<Opening>,
-    main: MainTrack,
-    associated: AssociatedTrack,
+    validators: [PtsValidator; 2],
+    main: MainService,
+    associated: AssociatedService,
     pub expects_associated: bool,
-    max_wait: Flicks,
-    output: Option<Layout>,
-    epoch: Epoch,
-    faults: Faults,
+    pub faults: Faults,
+    output: VecDeque<(Role, PlacedUnit)>,
 }
 
-impl Schedule {
-    pub fn new(queues: [JobQueue; 2], output: Option<Layout>, max_wait: Flicks) -> Self {
-        Self {
-            clocks: Default::default(),
-            queues,
-            opening: Some(Opening::new()),
-            main: MainTrack::default(),
-            associated: AssociatedTrack::default(),
-            expects_associated: false,
-            max_wait,
-            output,
-            epoch: Epoch::default(),
-            faults: Faults::default(),
-        }
-    }
-
-    /// Begins a new timeline, at `start` if the audio reaches back that far.
-    pub fn restart(&mut self, epoch: Epoch, start: Option<StreamTime>) {
-        self.queues.iter().for_each(|queue| queue.lock().clear());
-        *self = Self {
-            main: MainTrack::starting_at(start),
-            expects_associated: self.expects_associated,
-            epoch,
-            faults: self.faults,
-            ..Self::new(self.queues.clone(), self.output, self.max_wait)
-        };
+impl Timeline {
+    /// Begins anew, at `start` if the audio reaches back that far.
+    pub fn restart(&mut self, start: Option<StreamTime>) {
+        let Self { expects_associated, faults, .. } = *self;
+        *self = Self { expects_associated, faults, ..Self::default() };
+        self.main.start = start;
     }
 
     /// Has no effect once there is main audio.
@@ -67,17 +40,9 @@ impl Schedule {
         self.main.skip = length;
     }
 
+    /// The sender's time at the end of the main audio, and its length. `None` until there is some.
     pub fn reach(&self) -> Option<(StreamTime, Flicks)> {
         self.main.reach()
-    }
-
-    pub fn has_started(&self) -> bool {
-        self.opening.is_none()
-    }
-
-    /// The coding that kept the output from starting, if one did.
-    pub fn refused_codec(&self) -> Option<Codec> {
-        self.opening.as_ref()?.refused
     }
 
     /// Where the main audio that has come so far ends.
@@ -85,43 +50,53 @@ impl Schedule {
         self.main.end()
     }
 
-    /// Where the audio that the lanes have been given ends.
+    /// Where the audio that has been released ends.
     pub fn released(&self) -> Flicks {
         self.main.released
     }
 
-    pub fn take_faults(&mut self) -> Faults {
-        std::mem::take(&mut self.faults)
+    /// The newest service of `role`.
+    pub fn service(&self, role: Role) -> u32 {
+        self.validators[role as usize].service
     }
 
-    pub fn switch(&mut self, role: Role, switch: Switch) {
-        if switch != Switch::Succession {
-            self.settle(role);
-            self.clocks[role as usize] = Clock::default();
+    /// Another associated stream has been chosen, or none. A new `service` takes over at once.
+    pub fn switch_associated(&mut self, service: u32, is_chosen: bool) {
+        let is_new = service != self.service(Role::Associated);
+        if is_new || !is_chosen {
+            self.validators[Role::Associated as usize].restart(service);
+            self.collect(Role::Associated);
         }
-        match (role, switch) {
-            (Role::Main, Switch::Alongside) => self.main.hand_over(),
-            (Role::Associated, Switch::Alongside) => self.associated.hand_over(),
-            _ => {}
+        if is_new {
+            self.associated.clear();
         }
-        if role == Role::Associated {
-            self.associated.forgive_the_past();
-            self.expects_associated = switch != Switch::Stop;
-        }
+        self.associated.released_since_chosen = Flicks::ZERO;
+        self.expects_associated = is_chosen;
     }
 
-    pub fn push(&mut self, role: Role, piece: Piece) {
-        self.clocks[role as usize].push(piece);
+    /// Says how far the multiplex was ahead of the main audio here, when it brought the associated
+    /// audio that is pushed next. That is zero unless a platform decodes one of the two.
+    pub fn set_lead(&mut self, lead: Flicks) {
+        self.associated.lead = lead;
+    }
+
+    pub fn push(&mut self, role: Role, unit: AccessUnit) {
+        self.validators[role as usize].push(unit);
         self.collect(role);
     }
 
-    /// Releases the main audio that the associated service has passed, or that has waited too long.
-    pub fn advance(&mut self) {
-        while let Some(Entry { span, .. }) = self.main.waiting.front() {
+    pub fn poll(&mut self) -> Option<(Role, PlacedUnit)> {
+        self.output.pop_front()
+    }
+
+    /// Releases the main audio that the associated service has passed, or that `max_wait` more has
+    /// come behind.
+    pub fn advance(&mut self, max_wait: Flicks) {
+        while let Some(PlacedUnit { span, .. }) = self.main.waiting.front() {
             let must_wait = self.expects_associated
                 && !self.associated.has_passed(span)
-                && self.main.end() - span.end() < self.max_wait
-                && self.main.waiting.len() < MAX_WAITING_PIECES;
+                && self.main.end() - span.end() < max_wait
+                && self.main.waiting.len() < MAX_WAITING_UNITS;
             if must_wait {
                 return;
             }
@@ -131,7 +106,7 @@ impl Schedule {
 
     /// Releases main audio up to `place` without waiting for anything.
     pub fn hurry_to(&mut self, place: Flicks) {
-        if !self.has_started() {
+        if self.reach().is_none() {
             self.settle(Role::Main);
         }
         while self.main.released < place && !self.main.waiting.is_empty() {
@@ -141,76 +116,49 @@ impl Schedule {
 
     pub fn finish(&mut self) {
         Role::BOTH.into_iter().for_each(|role| self.settle(role));
-        if let Some(layout) = self.opening.as_ref().and_then(Opening::layout) {
-            self.open(layout);
-        }
         while !self.main.waiting.is_empty() {
             self.release_first();
         }
-        Role::BOTH.into_iter().for_each(|role| self.send(role, Task::End));
     }
 
     fn settle(&mut self, role: Role) {
-        self.clocks[role as usize].settle();
+        self.validators[role as usize].settle();
         self.collect(role);
     }
 
     fn collect(&mut self, role: Role) {
-        self.faults.bad_timestamps +=
-            std::mem::take(&mut self.clocks[role as usize].bad_timestamps);
-        while let Some(timed) = self.clocks[role as usize].settled.pop_front() {
-            match (role, &mut self.opening) {
-                (Role::Associated, _) => {
-                    self.associated.push(timed, self.main.arrived, &mut self.faults);
-                }
-                (Role::Main, None) => self.main.push(timed, &mut self.faults),
-                (Role::Main, Some(opening)) => {
-                    if let Some(layout) = opening.admit(timed, self.output.is_none()) {
-                        self.open(layout);
-                    }
+        let validator = &mut self.validators[role as usize];
+        self.faults.bad_timestamps += std::mem::take(&mut validator.bad_timestamps);
+        while let Some((time, unit)) = validator.poll() {
+            match role {
+                Role::Main => self.main.push(time, unit, &mut self.faults),
+                Role::Associated => {
+                    self.associated.push(time, unit, self.main.arrived, &mut self.faults);
                 }
             }
         }
     }
 
-    fn open(&mut self, layout: Layout) {
-        // Dual mono gets two speakers, so that the listener can change between its programmes.
-        let is_playable = layout == Layout::MONO || layout.has_front_pair();
-        self.output.get_or_insert(if is_playable { layout } else { Layout::STEREO });
-        for timed in self.opening.take().into_iter().flat_map(|opening| opening.held) {
-            self.main.push(timed, &mut self.faults);
-        }
-    }
-
     fn release_first(&mut self) {
-        let Some(Entry { span, piece, service }) = self.main.waiting.pop_front() else { return };
+        let Some(main) = self.main.waiting.pop_front() else { return };
+        let span = main.span;
         self.main.released = span.end();
         if !self.associated.has_passed(&span) {
-            self.clocks[Role::Associated as usize].settle_due(span.time, span.end_time());
+            self.validators[Role::Associated as usize].settle_due(span.time, span.end_time());
             self.collect(Role::Associated);
         }
-        if span.end() < -PRE_ROLL {
-            return self.associated.place(&span, drop);
+        let earlier = self.output.len();
+        while let Some(placed) = self.associated.place_next(&span) {
+            self.output.push_back((Role::Associated, placed));
         }
-        let (epoch, output) = (self.epoch, self.output.unwrap_or(Layout::STEREO));
-        self.associated.place(&span, |placed| {
-            let job = Job { epoch, output, task: Task::Play(placed) };
-            self.queues[Role::Associated as usize].lock().push_back(job);
-        });
+        self.associated.release(&span);
         if !self.associated.covers(&span) {
-            self.send(Role::Associated, Task::Silence(span.end()));
+            self.output.push_back((Role::Associated, PlacedUnit { span, unit: None }));
         }
-        // The main's decoder is the busier, so where it has a thread of its own, that is spared this.
-        if let Some(Piece { content: Content::Coded(unit), .. }) = &piece {
-            unit.scan();
+        self.output.push_back((Role::Main, main));
+        if span.end() < -PRE_ROLL {
+            // It is skipped, and need not even be decoded.
+            self.output.truncate(earlier);
         }
-        let play =
-            |piece| Task::Play(Placed { piece, at: span.at, origin: span.origin(), service });
-        self.send(Role::Main, piece.map_or(Task::Silence(span.end()), play));
-    }
-
-    fn send(&self, role: Role, task: Task) {
-        let job = Job { epoch: self.epoch, output: self.output.unwrap_or(Layout::STEREO), task };
-        self.queues[role as usize].lock().push_back(job);
     }
 }

@@ -10,8 +10,8 @@ use rusty_aac::encode::BitWriter;
 use super::UNIT;
 use super::spectrum::{MAX_BASE, Spectrum};
 use super::transform::{has_attack, transform};
-use crate::framing::aac::{ElementKind, Window, band_edges};
 use crate::mux::RATE;
+use rxmix_codecs::aac::syntax::{ElementKind, Window, band_edges};
 
 const LFE_BITRATE: u32 = 16_000;
 /// An LFE element may use only its lowest twelve lines, which is about 280 Hz.

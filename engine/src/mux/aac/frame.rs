@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use super::encoder::Unit;
+use super::channel_map;
+use super::encoder::EncodedAudio;
 use super::protection::Cuts;
-use super::seats;
-use crate::bits::BitWriter;
-use crate::framing::aac::{ElementKind, Scan, adts_crc};
-use crate::framing::{AudioConfig, Format, adts};
 use crate::mux::{Error, Framing, RATE};
+use rxmix_codecs::aac::syntax::{AudioConfig, ElementKind, Scan, Transport, adts, adts_crc};
+use rxmix_codecs::bits::BitWriter;
 
 const AAC_LC: u8 = 2;
 const RATE_INDEX: u32 = 3;
@@ -36,7 +35,7 @@ impl Framer {
         Ok(Self { framing, configuration, prog_ref_level: level, last_cuts: Cuts::default() })
     }
 
-    pub fn frame(&mut self, unit: &Unit, is_random_access: bool) -> Vec<u8> {
+    pub fn frame(&mut self, unit: &EncodedAudio, is_random_access: bool) -> Vec<u8> {
         let block = self.raw_data_block(unit, is_random_access);
         match self.framing {
             Framing::Loas => self.loas(block.bytes(), is_random_access),
@@ -44,12 +43,12 @@ impl Framer {
         }
     }
 
-    fn raw_data_block(&mut self, unit: &Unit, is_random_access: bool) -> BitWriter {
+    fn raw_data_block(&mut self, unit: &EncodedAudio, is_random_access: bool) -> BitWriter {
         let mut bits = BitWriter::default();
         let mut tags = [0; 8];
-        for (seat, coded) in seats(self.configuration).iter().zip(&unit.elements) {
-            let tag = &mut tags[seat.kind as usize];
-            write_fields(&mut bits, &[(3, seat.kind as u32), (4, *tag)]);
+        for (entry, coded) in channel_map(self.configuration).iter().zip(&unit.elements) {
+            let tag = &mut tags[entry.kind as usize];
+            write_fields(&mut bits, &[(3, entry.kind as u32), (4, *tag)]);
             bits.copy(&coded.bytes, 0..coded.bits);
             *tag += 1;
         }
@@ -98,7 +97,7 @@ impl Framer {
 
         let header = adts::Header::parse(&frame).expect(OURS);
         let config = Arc::new(AudioConfig::plain(AAC_LC, RATE, self.configuration));
-        let scan = Scan::new(&frame, &Format::Adts(header, config)).expect(OURS);
+        let scan = Scan::new(&frame, &Transport::Adts(header, config)).expect(OURS);
         let crc = adts_crc(&frame, &header, scan.blocks.first().expect(OURS));
         frame[adts::HEADER_BYTES..][..2].copy_from_slice(&crc.to_be_bytes());
         frame

@@ -9,16 +9,15 @@ mod transform;
 
 use std::collections::VecDeque;
 
-use self::encoder::{Encoder, Unit};
+use self::encoder::{EncodedAudio, Encoder};
 use self::frame::Framer;
 use super::options::ControlSource;
 use super::packets::{self, AudioPes};
 use super::pictures::Pictures;
 use super::{Error, Framing, RATE, Track, millis, ticks};
-use crate::control::ControlData;
-use crate::framing::aac::{Seat, standard_seats};
-use crate::layout::{Layout, Speaker};
-use crate::time::Pts;
+use crate::model::control::to_private_data;
+use crate::model::{ControlData, Layout, Pts, Speaker};
+use rxmix_codecs::aac::syntax::{MappedElement, standard_map};
 
 /// Frames in an access unit.
 const UNIT: usize = 1024;
@@ -34,18 +33,19 @@ const MARGIN: i64 = millis(30);
 
 /// The first channelConfiguration that has all the speakers of `layout`.
 pub(super) fn configuration(layout: Layout) -> Result<u8, Error> {
-    let has = |it, speaker| seats(it).iter().any(|seat| seat.speakers.contains(&Some(speaker)));
+    let has =
+        |it, speaker| channel_map(it).iter().any(|entry| entry.speakers.contains(&Some(speaker)));
     let fits = |&it: &u8| layout.speakers().all(|speaker| has(it, speaker));
     [1, 2, 3, 4, 5, 6, 11, 12, 14, 7].into_iter().find(fits).ok_or(Error::Layout(layout))
 }
 
-fn seats(configuration: u8) -> &'static [Seat] {
-    standard_seats(configuration).unwrap_or_default()
+fn channel_map(configuration: u8) -> &'static [MappedElement] {
+    standard_map(configuration).unwrap_or_default()
 }
 
 /// SCTE 193-2 section 7.4.
 pub(super) fn check_narration(main: Layout, narration: Layout) -> Result<(), Error> {
-    let channels = |it| seats(it).iter().map(|seat| seat.kind.channels()).sum::<usize>();
+    let channels = |it| channel_map(it).iter().map(|entry| entry.kind.channels()).sum::<usize>();
     let most = configuration(main).map_or(main.channels(), channels).min(6);
     match channels(configuration(narration)?) <= most {
         true => Ok(()),
@@ -67,7 +67,7 @@ pub(super) struct AacStream {
     /// Frames that came before the origin, and since.
     frames_before: u64,
     frames_in_run: u64,
-    ready: VecDeque<(Unit, Option<ControlData>)>,
+    ready: VecDeque<(EncodedAudio, Option<ControlData>)>,
     has_ended: bool,
 }
 
@@ -105,7 +105,7 @@ impl AacStream {
         prog_ref_level: Option<u8>,
     ) -> Result<Self, Error> {
         let configuration = configuration(layout)?;
-        let encoder = Encoder::new(layout, seats(configuration), per_channel, prog_ref_level);
+        let encoder = Encoder::new(layout, channel_map(configuration), per_channel, prog_ref_level);
         let unit_bytes = encoder.bitrate() as usize * UNIT / RATE as usize / 8;
         let fitting = MAX_PACKET_BYTES[usize::from(configuration > 2)] / unit_bytes;
         Ok(Self {
@@ -157,7 +157,7 @@ impl AacStream {
         self.take(units);
     }
 
-    fn take(&mut self, units: Vec<Unit>) {
+    fn take(&mut self, units: Vec<EncodedAudio>) {
         for unit in units {
             let index = self.units_sent + self.ready.len() as u64;
             let first = self.frames_before + index * UNIT as u64;
@@ -187,7 +187,7 @@ impl AacStream {
             payload.extend(self.framer.frame(&unit, is_random_access && at == 0));
         }
         self.units_sent += count as u64;
-        let private = control.map(ControlData::to_private_data);
+        let private = control.map(to_private_data);
         Some(AudioPes {
             pts,
             duration: count as i64 * UNIT_TICKS,

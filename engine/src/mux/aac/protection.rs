@@ -5,8 +5,7 @@ use std::f32::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
 
 use super::UNIT;
-use crate::layout::{Layout, Speaker};
-use crate::level::Decibels;
+use crate::model::{Decibels, Layout, Speaker};
 
 /// The target_level that the mode assumes: -24 LKFS.
 const TARGET_LEVEL: f32 = 96.0;

@@ -1,4 +1,4 @@
-//! From samples to spectral lines (ISO/IEC 14496-3, 4.6.11). Unit n spans blocks n and n + 1.
+//! From samples to spectral lines (ISO/IEC 14496-3, 4.6.11). EncodedAudio n spans blocks n and n + 1.
 
 use std::f32::consts::PI;
 use std::sync::LazyLock;
@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use rusty_aac::encode::{analyze_long, analyze_short};
 
 use super::UNIT;
-use crate::framing::aac::Window;
+use rxmix_codecs::aac::syntax::Window;
 
 /// The step from one short window to the next.
 const SHORT: usize = UNIT / 8;

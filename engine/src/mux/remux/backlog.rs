@@ -4,10 +4,10 @@ use std::collections::vec_deque::{Iter, VecDeque};
 use std::sync::Arc;
 
 use super::clock::Stamps;
+use crate::model::{Pid, Pts};
 use crate::mux::millis;
 use crate::mux::packets::Bytes;
-use crate::time::Pts;
-use crate::transport::{PACKET_LEN, Packet, Pid};
+use crate::ts::{PACKET_LEN, Packet};
 
 /// Ten seconds at 100 Mbit/s.
 pub(super) const MAX_HELD_PACKETS: usize = 128_000_000 / PACKET_LEN;

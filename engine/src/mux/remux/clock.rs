@@ -1,8 +1,8 @@
 //! Tells the time of a place in the stream: by the PCR, or by the audio where that is of no use.
 
+use crate::model::Pts;
 use crate::mux::millis;
-use crate::time::Pts;
-use crate::transport::{Packet, read_pts};
+use crate::ts::{Packet, read_pts};
 
 /// How long the audio may go on without a PCR that suits it.
 const PATIENCE: i64 = millis(500);

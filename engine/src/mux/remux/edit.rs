@@ -1,9 +1,9 @@
 //! What becomes of the programme map.
 
-use crate::format::Format;
+use crate::model::{Format, Pid, Program, Selection, Service};
 use crate::mux::{Error, Signalling, descriptors};
-use crate::signalling::{Program, Selection, Service, describe, is_scte};
-use crate::transport::{Descriptor, Pid, Pmt, PmtStream};
+use crate::ts::signalling::{describe, is_scte};
+use crate::ts::{Descriptor, Pmt, PmtStream};
 
 pub(super) enum Edit {
     /// All audio gives way to one stream, of this stream_type and descriptor once they are known.

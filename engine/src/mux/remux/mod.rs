@@ -1,27 +1,27 @@
 //! An existing stream, with audio added or replaced.
 //!
-//! Packets go through the [`Sieve`], which keeps, drops or rewrites them, and wait in the
-//! [`Backlog`] for the audio of their time. The [`Weaver`] then puts the two together.
+//! Packets go through the [`PidFilter`], which keeps, drops or rewrites them, and wait in the
+//! [`Backlog`] for the audio of their time. The [`Interleaver`] then puts the two together.
 
 mod backlog;
 mod clock;
 mod edit;
-mod sieve;
-mod weaver;
+mod filter;
+mod interleaver;
 
 use std::collections::VecDeque;
 use std::ops::Range;
 
 use self::backlog::MAX_HELD_PACKETS;
 use self::edit::{Addition, Edit};
-use self::sieve::Sieve;
-use self::weaver::Weaver;
+use self::filter::PidFilter;
+use self::interleaver::Interleaver;
 use super::aac::{AacStream, check_narration};
 use super::packets::{AudioPes, Bytes};
 use super::pictures::Pictures;
 use super::s302m::S302mStream;
 use super::{Coding, Error, Signalling, Track, descriptors, millis, ticks};
-use crate::transport::{Descriptor, Packet, PacketSync};
+use crate::ts::{Descriptor, Packet, PacketSync};
 use crate::{ControlData, Controls, Faults, Layout, Mixed, Pts, Role};
 
 /// A step in the audio's time beyond this starts a new run (SMPTE 302M section 6.10).
@@ -38,8 +38,8 @@ pub struct Remux {
     sync: PacketSync,
     /// What came before the engine gave any audio.
     unsorted: VecDeque<Bytes>,
-    sieve: Sieve,
-    weaver: Weaver,
+    filter: PidFilter,
+    interleaver: Interleaver,
     audio: Audio,
     /// The time of the audio's unbroken run, and its frames so far.
     run: Option<(Pts, u64)>,
@@ -81,8 +81,8 @@ impl Remux {
             controls,
             sync: PacketSync::new(),
             unsorted: VecDeque::new(),
-            weaver: Weaver::new(matches!(edit, Edit::Replace(_))),
-            sieve: Sieve::new(edit),
+            interleaver: Interleaver::new(matches!(edit, Edit::Replace(_))),
+            filter: PidFilter::new(edit),
             audio,
             run: None,
         }
@@ -91,7 +91,7 @@ impl Remux {
     /// Leaves out what is shown before the first audio, back to a random access point of the
     /// video. For when the caller skips the start of the mix.
     pub fn trim_start(&mut self) {
-        self.weaver.trims_start = true;
+        self.interleaver.trims_start = true;
     }
 
     /// Takes transport stream bytes, cut anywhere, and appends any packets that cannot wait.
@@ -124,7 +124,7 @@ impl Remux {
             self.run = Some((pts, 0));
             self.sort(out)?;
             let fed = self.controls.received().to_ticks();
-            self.weaver.trim(pts, fed, &mut self.sieve.backlog);
+            self.interleaver.trim(pts, fed, &mut self.filter.backlog);
             self.start_run(pts);
         }
         let (frame, later_pts) = mixed.splice.unwrap_or((mixed.frames, pts));
@@ -132,7 +132,7 @@ impl Remux {
         for (samples, pts) in [(before, pts), (after, later_pts)] {
             self.push(samples, samples.len() / layout.channels(), pts);
         }
-        self.weaver.release(&mut self.sieve.backlog, out);
+        self.interleaver.release(&mut self.filter.backlog, out);
         Ok(())
     }
 
@@ -157,7 +157,7 @@ impl Remux {
         self.sync.finish(&mut Faults::default(), |it| self.unsorted.push_back(*it.0));
         self.sort(out)?;
         self.end_run();
-        self.weaver.finish(&mut self.sieve.backlog, end, out);
+        self.interleaver.finish(&mut self.filter.backlog, end, out);
         Ok(())
     }
 
@@ -177,7 +177,7 @@ impl Remux {
             // SMPTE 302M sections 7.1.1 and 7.2.
             (0x06, Some(Descriptor { tag: 0x05, body: b"BSSD".to_vec() }))
         };
-        self.sieve.edit = Edit::Replace(Some(listing));
+        self.filter.edit = Edit::Replace(Some(listing));
         Ok(())
     }
 
@@ -185,16 +185,16 @@ impl Remux {
     fn sort(&mut self, out: &mut Vec<u8>) -> Result<(), Error> {
         let Some(selection) = self.controls.selection().filter(|_| self.run.is_some()) else {
             let excess = self.unsorted.len().saturating_sub(MAX_HELD_PACKETS);
-            let keeps_all = matches!(self.sieve.edit, Edit::Add(_));
+            let keeps_all = matches!(self.filter.edit, Edit::Add(_));
             out.extend(self.unsorted.drain(..excess).filter(|_| keeps_all).flatten());
             return Ok(());
         };
-        self.sieve.follow(selection, self.controls.format(Role::Main), &self.unsorted)?;
+        self.filter.follow(selection, self.controls.format(Role::Main), &self.unsorted)?;
         while let Some(bytes) = self.unsorted.pop_front() {
-            self.sieve.push(Packet(&bytes))?;
+            self.filter.push(Packet(&bytes))?;
         }
         self.unsorted.shrink_to(1024);
-        self.weaver.make_room(&mut self.sieve.backlog, out);
+        self.interleaver.make_room(&mut self.filter.backlog, out);
         Ok(())
     }
 
@@ -202,7 +202,7 @@ impl Remux {
         let Some((origin, done)) = self.run.filter(|_| frames > 0) else { return };
         if pts.ticks_since(origin.offset(ticks(done))).abs() > MAX_DRIFT {
             self.end_run();
-            self.sieve.pictures.splice(pts);
+            self.filter.pictures.splice(pts);
             self.start_run(pts);
         }
         self.run = self.run.map(|(origin, done)| (origin, done + frames as u64));
@@ -216,8 +216,8 @@ impl Remux {
 
     fn start_run(&mut self, origin: Pts) {
         self.run = Some((origin, 0));
-        self.sieve.pictures.advance(origin);
-        self.weaver.start_run(origin);
+        self.filter.pictures.advance(origin);
+        self.interleaver.start_run(origin);
         match &mut self.audio {
             Audio::Aac(stream) => stream.start(origin),
             Audio::S302m(stream) => stream.start(origin),
@@ -235,9 +235,9 @@ impl Remux {
     }
 
     fn collect(&mut self) {
-        while let Some(pes) = self.audio.next_packet(&self.sieve.pictures) {
-            self.sieve.pictures.advance(pes.pts);
-            self.weaver.queue(&pes);
+        while let Some(pes) = self.audio.next_packet(&self.filter.pictures) {
+            self.filter.pictures.advance(pes.pts);
+            self.interleaver.queue(&pes);
         }
     }
 }

@@ -1,0 +1,116 @@
+//! Cuts the payload of one PID into access units, and finds out for itself what they are.
+
+mod backlog;
+mod search;
+mod sync;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use self::sync::SyncFramer;
+use crate::aac::syntax::AudioConfig;
+use crate::aac::{RawFramer, is_whole_frames};
+use crate::model::Payload;
+use crate::pcm::Aes3Framer;
+use crate::seam::{AccessUnit, Syntax};
+
+/// How access units are laid out in PES packets.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Framing {
+    /// One after another, each behind a sync word.
+    Sync(&'static Syntax),
+    /// SMPTE 302M, one to a packet.
+    S302m,
+    /// Bare MPEG-4 audio frames: stream_type 0x1C.
+    Raw(Arc<AudioConfig>),
+}
+
+impl Framing {
+    /// Bare frames with this AudioSpecificConfig; `None` if it cannot be read.
+    pub fn raw(config: &[u8]) -> Option<Self> {
+        AudioConfig::parse(config).map(Arc::new).map(Self::Raw)
+    }
+}
+
+/// Payloads in, access units out.
+pub struct Framer {
+    found: Option<Framing>,
+    sync: SyncFramer,
+    aes3: Aes3Framer,
+    /// Only while the PMT's word for it stands: bare frames cannot be recognised.
+    raw: Option<RawFramer>,
+}
+
+impl Default for Framer {
+    fn default() -> Self {
+        Self::new(None)
+    }
+}
+
+impl Framer {
+    /// `hint` is what the PMT says. It shortens the search, but the payload decides.
+    pub fn new(hint: Option<Framing>) -> Self {
+        Self {
+            found: None,
+            sync: SyncFramer::new(match hint {
+                Some(Framing::Sync(syntax)) => Some(syntax),
+                _ => None,
+            }),
+            aes3: Aes3Framer::new(hint == Some(Framing::S302m)),
+            raw: match hint {
+                Some(Framing::Raw(config)) => Some(RawFramer::new(config)),
+                _ => None,
+            },
+        }
+    }
+
+    /// The units that `payload` completes.
+    pub fn push(&mut self, payload: &Payload) -> Vec<AccessUnit> {
+        let mut units = Vec::new();
+        self.cut(payload, &mut units);
+        units
+    }
+
+    fn cut(&mut self, payload: &Payload, units: &mut Vec<AccessUnit>) {
+        if self.aes3.claims(payload) {
+            self.sync.interrupt(units);
+            self.raw = None;
+            self.aes3.push(payload, units);
+            self.found = Some(Framing::S302m);
+            return;
+        }
+        self.aes3.interrupt(units);
+
+        if self.raw.is_some() && payload.starts_packet && is_whole_frames(&payload.bytes) {
+            self.raw = None;
+        }
+        if let Some(raw) = &mut self.raw {
+            raw.push(payload, units);
+            self.found.get_or_insert_with(|| Framing::Raw(raw.config.clone()));
+            return;
+        }
+
+        self.sync.push(payload, units);
+        if let Some(syntax) = self.sync.syntax() {
+            self.found = Some(Framing::Sync(syntax));
+            self.aes3.forget();
+        }
+    }
+
+    /// The units that were waiting for what follows them.
+    pub fn finish(&mut self) -> Vec<AccessUnit> {
+        let mut units = Vec::new();
+        self.aes3.interrupt(&mut units);
+        self.sync.interrupt(&mut units);
+        if let Some(raw) = &mut self.raw {
+            raw.finish(&mut units);
+        }
+        units
+    }
+
+    /// What the payload turned out to be.
+    pub fn framing(&self) -> Option<&Framing> {
+        self.found.as_ref()
+    }
+}

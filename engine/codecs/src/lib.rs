@@ -1,0 +1,31 @@
+//! The audio codings of rxmix: how each is framed, what its metadata says, and its decoder.
+//!
+//! **This crate is internal.** Anything in it may change in any release. Use `rxmix`, which
+//! re-exports the few types that are promised.
+//!
+//! A [`Framer`] cuts PES payloads into [`AccessUnit`]s, and a [`StreamDecoder`] turns those into
+//! PCM. Both work for any coding, because they know the codings only through `seam`. To add a
+//! coding, write a folder that fills in a `Coding`, and add it to the table in `codings.rs`.
+
+// What all codings share.
+pub mod bits;
+pub mod model;
+mod seam;
+
+// One folder for each coding.
+pub mod aac;
+pub mod ac3;
+pub mod ac4;
+pub mod mpeg;
+pub mod mpegh;
+pub mod pcm;
+
+// What works on any coding.
+mod codings;
+mod decoder;
+mod framer;
+
+pub use codings::prepare;
+pub use decoder::StreamDecoder;
+pub use framer::{Framer, Framing};
+pub use seam::{AccessUnit, DecodeError, Frame, Syntax};

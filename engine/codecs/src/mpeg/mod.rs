@@ -1,0 +1,48 @@
+//! MPEG-1 and MPEG-2 audio, Layers I, II and III (ISO/IEC 11172-3 and 13818-3).
+
+#[cfg(feature = "mpeg-audio")]
+mod decoder;
+mod header;
+
+pub use header::Header;
+
+use crate::bits::BitReader;
+use crate::model::Flicks;
+use crate::seam::{AccessUnit, Coding, FrameReader, NoHeader, SyncHeader, Syntax};
+
+pub(crate) const CODING: Coding = Coding {
+    syntaxes: &[&SYNTAX],
+    #[cfg(feature = "mpeg-audio")]
+    decoder: |unit| Some(Box::new(decoder::MpegDecoder::new(*unit.headers()?))),
+    #[cfg(not(feature = "mpeg-audio"))]
+    decoder: |_| None,
+};
+
+/// Frames that state their bit rate.
+pub static SYNTAX: Syntax = Syntax {
+    name: "MPEG audio",
+    sync_word: &[(0xFF, 0xFF), (0xE0, 0xE0)],
+    header_bytes: header::HEADER_BYTES,
+    steady_bits: 0xFFFF_0C00,
+    has_substreams: false,
+    has_inner_headers: false,
+    measure,
+    reader: || Box::new(Reader),
+};
+
+fn measure(bytes: &[u8]) -> Result<SyncHeader, NoHeader> {
+    let header = Header::parse(bytes).ok_or(NoHeader::Invalid)?;
+    let format = BitReader::new(bytes).read(32) & SYNTAX.steady_bits | header.channels as u32;
+    Ok(SyncHeader::new(&SYNTAX, header.frame_length, format, header.kbit_per_second))
+}
+
+struct Reader;
+
+impl FrameReader for Reader {
+    fn read(&mut self, frame: &[u8]) -> Option<AccessUnit> {
+        let header = Header::parse(frame)?;
+        let duration = Flicks::from_samples(header.samples, header.rate);
+        let unit = AccessUnit::new(header.codec, duration, frame.to_vec());
+        Some(AccessUnit { headers: Box::new(header), ..unit })
+    }
+}

@@ -1,0 +1,38 @@
+//! Audio that is already decoded, as access units, so that it takes the same path as any other.
+
+use crate::model::{Codec, Dynamics, Flicks, Layout};
+use crate::seam::{AccessUnit, Decode, DecodeError, Frame, Planes};
+
+/// 24 dB over full scale. No decoder gives more from a stream that is whole.
+const MAX_SAMPLE: f32 = 16.0;
+
+/// An access unit of interleaved `samples`. Those that are not finite count as silence.
+pub fn access_unit(samples: &[f32], rate: u32, layout: Layout) -> AccessUnit {
+    let safe = |it: f32| if it.is_finite() { it.clamp(-MAX_SAMPLE, MAX_SAMPLE) } else { 0.0 };
+    let words = Vec::from_iter(samples.iter().map(|&sample| safe(sample).to_ne_bytes()));
+    let duration = Flicks::from_samples(samples.len() / layout.channels(), rate);
+    let unit = AccessUnit::new(Codec::Pcm, duration, words.into_flattened());
+    AccessUnit { headers: Box::new((rate, layout)), ..unit }
+}
+
+pub(super) struct FloatDecoder;
+
+impl Decode for FloatDecoder {
+    fn accepts(&self, unit: &AccessUnit) -> bool {
+        unit.codec == Codec::Pcm
+    }
+
+    fn decode<'a>(
+        &mut self,
+        unit: &AccessUnit,
+        _: &Dynamics,
+        planes: &'a mut Planes,
+    ) -> Result<Frame<'a>, DecodeError> {
+        let &(rate, layout): &(u32, Layout) = unit.headers().ok_or(DecodeError::Damaged)?;
+        let frames = unit.bytes.as_chunks().0.chunks_exact(layout.channels());
+        for (channel, plane) in planes[..layout.channels()].iter_mut().enumerate() {
+            plane.extend(frames.clone().map(|frame| f32::from_ne_bytes(frame[channel])));
+        }
+        Ok(Frame::new(Codec::Pcm, rate, layout, planes))
+    }
+}

@@ -1,0 +1,71 @@
+//! What every decoder takes and gives.
+
+use super::access_unit::AccessUnit;
+use crate::model::{Codec, Dynamics, Format, Instructions, Layout, Levels, MAX_CHANNELS};
+
+/// Why a unit gave no sound. Each loses that unit alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DecodeError {
+    /// It breaks its syntax, fails its CRC, or would be a burst of noise.
+    Damaged,
+    /// Something that is sent only now and then, such as a program_config_element(), has yet to come.
+    NotConfigured,
+    /// This build has no decoder for it.
+    NotDecoded(Codec),
+}
+
+/// The samples of each channel. Full scale is 1.
+pub(crate) type Planes = [Vec<f32>; MAX_CHANNELS];
+
+/// The sound of one unit.
+#[derive(Clone, Copy, Debug)]
+pub struct Frame<'a> {
+    /// Its coding, rate and speakers.
+    pub format: Format,
+    /// The samples of each channel, in the layout's order.
+    pub planes: &'a [Vec<f32>],
+    /// Samples before the one that the PTS marks.
+    pub delay: usize,
+    /// Its loudness and downmix levels.
+    pub levels: Levels,
+    /// Mixing instructions from the bitstream itself, which outrank those of the PES header.
+    pub instructions: Option<Instructions>,
+    /// Mono with SBR, before any SBR header has told whether parametric stereo widens it.
+    pub layout_provisional: bool,
+}
+
+impl<'a> Frame<'a> {
+    pub(crate) fn new(codec: Codec, rate: u32, layout: Layout, planes: &'a Planes) -> Self {
+        Self {
+            format: Format { codec: (codec != Codec::Pcm).then_some(codec), rate, layout },
+            planes: &planes[..layout.channels()],
+            delay: 0,
+            levels: Levels::default(),
+            instructions: None,
+            layout_provisional: false,
+        }
+    }
+}
+
+/// The decoder of one family of codecs.
+pub(crate) trait Decode: Send {
+    /// Whether it can go on with `unit`, or a new decoder must.
+    fn accepts(&self, unit: &AccessUnit) -> bool;
+
+    /// Appends to `planes`, which come empty.
+    fn decode<'a>(
+        &mut self,
+        unit: &AccessUnit,
+        dynamics: &Dynamics,
+        planes: &'a mut Planes,
+    ) -> Result<Frame<'a>, DecodeError>;
+
+    /// Forgets all sound, but neither configuration nor metadata.
+    fn reset(&mut self) {}
+
+    /// The next unit may belong to another recording.
+    fn splice(&mut self) {}
+
+    /// A unit has not reached it.
+    fn miss(&mut self) {}
+}

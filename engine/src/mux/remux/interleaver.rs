@@ -1,0 +1,256 @@
+//! Puts the audio's packets among the others, each at its time on the stream's clock.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::sync::Arc;
+
+use super::backlog::{Backlog, Interval, Item, Listing};
+use super::clock::Stamps;
+use crate::model::{Pid, Pts};
+use crate::mux::millis;
+use crate::mux::packets::{AudioPes, Bytes, Counters};
+use crate::ts::Packet;
+
+/// How far apart the clock and the audio may be on either side of a splice.
+const SKEW: i64 = millis(3000);
+/// Pictures are sent up to a second early, so packets stay that much behind the audio. A cut can
+/// then still leave out those that are shown after it.
+const HOLD: i64 = millis(1000);
+const TABLE_PERIOD: i64 = millis(80);
+/// Twenty seconds of eight-channel PCM. It is reached only if the clock stands still.
+const MAX_AUDIO_PACKETS: usize = 150_000;
+
+/// An unbroken run of audio.
+struct Run {
+    origin: Pts,
+    /// Each with the time to send it.
+    packets: VecDeque<(Pts, Bytes)>,
+    /// The time of the last that was queued.
+    latest: Pts,
+}
+
+pub(super) struct Interleaver {
+    pub trims_start: bool,
+    /// Whether the tables are ours to repeat. If not, the audio takes the place of null packets.
+    repeats_tables: bool,
+    /// The first is the one that is being sent.
+    runs: VecDeque<Run>,
+    listing: Option<Arc<Listing>>,
+    tables_sent: Option<Pts>,
+    /// After a trimmed start, the PIDs on which a unit has begun.
+    begun: Option<BTreeSet<Pid>>,
+    /// Before a cut: its time, and the PIDs that have reached it.
+    ending: Option<(Pts, BTreeSet<Pid>)>,
+    /// Packets that were added where there was no null packet to give way.
+    nulls_owed: usize,
+    counters: Counters,
+}
+
+impl Interleaver {
+    pub fn new(repeats_tables: bool) -> Self {
+        let (runs, listing, tables_sent, begun, ending, counters) = Default::default();
+        Self {
+            trims_start: false,
+            repeats_tables,
+            runs,
+            listing,
+            tables_sent,
+            begun,
+            ending,
+            nulls_owed: 0,
+            counters,
+        }
+    }
+
+    /// The output begins at `origin`, which is about `ticks` before the backlog's end.
+    pub fn trim(&mut self, origin: Pts, ticks: i64, backlog: &mut Backlog) {
+        if std::mem::take(&mut self.trims_start) {
+            self.begun = Some(BTreeSet::new());
+            (0..backlog.needless_before(origin, ticks)).for_each(|_| self.discard(backlog));
+        }
+    }
+
+    pub fn start_run(&mut self, origin: Pts) {
+        self.runs.push_back(Run { origin, packets: VecDeque::new(), latest: origin.offset(-HOLD) });
+    }
+
+    /// Spreads the packets evenly, so that they flow at the audio's own rate.
+    pub fn queue(&mut self, pes: &AudioPes) {
+        let Some(run) = self.runs.back_mut() else { return };
+        // The PID is that of the listing in force when the packet is sent.
+        let packets = pes.packets(Pid::PAT, None);
+        let count = packets.len() as i64;
+        for (index, bytes) in (0..).zip(packets) {
+            run.latest = pes.pts.offset(pes.duration * index / count - pes.lead);
+            run.packets.push_back((run.latest, bytes));
+        }
+    }
+
+    /// Writes the intervals whose audio is all there.
+    pub fn release(&mut self, backlog: &mut Backlog, out: &mut Vec<u8>) {
+        while self.is_ready(backlog) {
+            self.interleave_next(backlog, out);
+        }
+        if self.runs.iter().map(|run| run.packets.len()).sum::<usize>() > MAX_AUDIO_PACKETS {
+            self.flush_audio(out);
+        }
+    }
+
+    /// Stops waiting for audio, for as long as too much is held.
+    pub fn make_room(&mut self, backlog: &mut Backlog, out: &mut Vec<u8>) {
+        while backlog.is_full() {
+            if self.trims_start {
+                self.discard(backlog)
+            } else {
+                self.interleave_next(backlog, out)
+            }
+        }
+    }
+
+    /// Writes everything, or all that is shown before `end`.
+    pub fn finish(&mut self, backlog: &mut Backlog, end: Option<Pts>, out: &mut Vec<u8>) {
+        backlog.close(None);
+        while let Some(interval) = backlog.intervals().next() {
+            let mut is_last = false;
+            if let Some((end, start)) = end.zip(interval.start).filter(|_| self.runs.len() == 1) {
+                if start.ticks_since(end) > 0 && self.runs[0].packets.is_empty() {
+                    break;
+                }
+                self.ending.get_or_insert_with(|| (end, BTreeSet::new()));
+                is_last = backlog.starts_with_splice();
+            }
+            self.interleave_next(backlog, out);
+            if is_last {
+                break;
+            }
+        }
+        self.flush_audio(out);
+    }
+
+    fn is_ready(&self, backlog: &Backlog) -> bool {
+        let (Some(interval), Some(run)) = (backlog.intervals().next(), self.runs.front()) else {
+            return false;
+        };
+        let Some(start) = interval.start else { return true };
+        self.runs.len() > 1
+            || match interval.span() {
+                Some((_, end)) => run.latest.ticks_since(end) > HOLD,
+                // Audio that goes on well past a jump of the clock has none of its own to come.
+                None => run.latest.ticks_since(start).abs() > SKEW,
+            }
+    }
+
+    fn interleave_next(&mut self, backlog: &mut Backlog, out: &mut Vec<u8>) {
+        let Some(interval) = backlog.pop() else { return };
+        let mut audio = Vec::new();
+        if let Some((_, end)) = interval.span() {
+            let Some(run) = self.runs.front_mut() else {
+                return self.interleave(interval, audio, out);
+            };
+            let due = run.packets.iter().take_while(|(time, _)| time.ticks_since(end) < 0).count();
+            audio.extend(run.packets.drain(..due));
+            // The next run waits for the clock's jump if there is one for it, and else follows on.
+            let has_jump = |next: &Run| backlog.intervals().any(|it| jumps_to(it, next));
+            if run.packets.is_empty() && self.runs.get(1).is_some_and(|next| !has_jump(next)) {
+                self.runs.pop_front();
+            }
+        } else if let Some(passed) = self.runs.iter().skip(1).position(|it| jumps_to(&interval, it))
+        {
+            audio.extend(self.runs.drain(..=passed).flat_map(|run| run.packets));
+        }
+        self.interleave(interval, audio, out);
+    }
+
+    /// A decoder spreads the packets between two PCRs evenly in time (ISO/IEC 13818-1, 2.4.2.3), so
+    /// a packet's place among them sets when it arrives.
+    fn interleave(&mut self, interval: Interval, audio: Vec<(Pts, Bytes)>, out: &mut Vec<u8>) {
+        let span = interval.span();
+        let mut items = interval.items;
+        self.nulls_owed += if self.repeats_tables { 0 } else { audio.len() };
+        items.retain(|item| {
+            let is_null = matches!(item, Item::Kept(bytes) if Packet(bytes).pid() == Pid::NULL);
+            let is_dropped = is_null && self.nulls_owed > 0;
+            self.nulls_owed -= usize::from(is_dropped);
+            !is_dropped
+        });
+        let age = interval.start.zip(self.tables_sent).map(|(now, then)| now.ticks_since(then));
+        if age.is_none_or(|age| !(0..TABLE_PERIOD).contains(&age)) {
+            self.tables_sent = interval.start;
+            self.send_tables(out);
+        }
+        let total = (items.len() + audio.len()) as i64;
+        let place_of = |time: Pts| match span {
+            Some((start, end)) => time.ticks_since(start) * total / end.ticks_since(start).max(1),
+            None => total,
+        };
+        let (mut audio, mut place) = (VecDeque::from(audio), 0);
+        for item in items {
+            self.send(item, out);
+            place += 1;
+            while let Some((_, bytes)) = audio.pop_front_if(|(time, _)| place_of(*time) <= place) {
+                self.send_audio(bytes, out);
+                place += 1;
+            }
+        }
+        audio.into_iter().for_each(|(_, bytes)| self.send_audio(bytes, out));
+    }
+
+    fn send(&mut self, item: Item, out: &mut Vec<u8>) {
+        match item {
+            Item::Kept(bytes) if self.is_within_cuts(Packet(&bytes)) => {
+                out.extend_from_slice(&bytes)
+            }
+            Item::Kept(_) => {}
+            Item::Made(bytes) => self.counters.send([bytes], out),
+            Item::Listing(listing) => {
+                self.listing = Some(listing);
+                self.send_tables(out);
+            }
+        }
+    }
+
+    /// A cut falls between PES packets.
+    fn is_within_cuts(&mut self, packet: Packet) -> bool {
+        let pid = packet.pid();
+        if let Some(begun) = &mut self.begun {
+            if packet.payload_unit_start() {
+                begun.insert(pid);
+            } else if packet.payload().is_some() && !begun.contains(&pid) {
+                return false;
+            }
+        }
+        let Some((end, ended)) = &mut self.ending else { return true };
+        if Stamps::of(packet).is_some_and(|stamps| stamps.dts.ticks_since(*end) >= 0) {
+            ended.insert(pid);
+        }
+        !ended.contains(&pid)
+    }
+
+    fn send_tables(&mut self, out: &mut Vec<u8>) {
+        self.counters.send(self.listing.iter().flat_map(|it| &it.tables).copied(), out);
+    }
+
+    fn send_audio(&mut self, mut bytes: Bytes, out: &mut Vec<u8>) {
+        let Some(listing) = &self.listing else { return };
+        let [high, low] = listing.pid.get().to_be_bytes();
+        (bytes[1], bytes[2]) = (bytes[1] | high, low);
+        self.counters.send([bytes], out);
+    }
+
+    fn flush_audio(&mut self, out: &mut Vec<u8>) {
+        let packets = Vec::from_iter(self.runs.iter_mut().flat_map(|run| run.packets.drain(..)));
+        packets.into_iter().for_each(|(_, bytes)| self.send_audio(bytes, out));
+        self.runs.drain(..self.runs.len().saturating_sub(1));
+    }
+
+    fn discard(&mut self, backlog: &mut Backlog) {
+        for item in backlog.pop().into_iter().flat_map(|interval| interval.items) {
+            if let Item::Listing(listing) = item {
+                self.listing = Some(listing);
+            }
+        }
+    }
+}
+
+fn jumps_to(interval: &Interval, run: &Run) -> bool {
+    interval.jump().is_some_and(|time| run.origin.ticks_since(time).abs() < SKEW)
+}

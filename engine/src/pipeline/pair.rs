@@ -1,0 +1,92 @@
+//! The two decode pipelines, as the feeder sees them.
+
+use super::block_writer::BlockWriter;
+use super::decode::{Decoder, Queue, Stream};
+use crate::link::{BlockSender, Locked, Progress, SharedState};
+use crate::model::{Config, Flicks, Layout, Role};
+use crate::timeline::PlacedUnit;
+
+/// Placed units are pushed in, and blocks of PCM go out to the mixer.
+pub(crate) struct Pipelines {
+    /// By role; `None` once the caller has taken it.
+    pub decoders: [Option<Decoder>; 2],
+    queues: [Locked<Queue>; 2],
+    /// The epoch, for the mixer to read, and how far the mixer has got in it.
+    flushes: Progress,
+    mixed: Progress,
+    rate: u32,
+    buffer: Flicks,
+}
+
+impl Pipelines {
+    pub fn new(
+        config: &Config,
+        [main, associated]: [BlockSender; 2],
+        shared: &Locked<SharedState>,
+        flushes: Progress,
+        mixed: Progress,
+    ) -> Self {
+        let buffer = Flicks::from_duration(config.buffer);
+        let queues: [Locked<Queue>; 2] = Default::default();
+        let decoders =
+            [(Role::Main, main), (Role::Associated, associated)].map(|(role, sender)| {
+                Some(Decoder {
+                    role,
+                    queue: queues[role as usize].clone(),
+                    shared: shared.clone(),
+                    mixed: mixed.clone(),
+                    buffer: buffer.to_samples(config.rate),
+                    writer: BlockWriter::new(sender, config.rate),
+                    stream: Stream::default(),
+                })
+            });
+        Self { decoders, queues, flushes, mixed, rate: config.rate, buffer }
+    }
+
+    pub fn push(&mut self, role: Role, placed: PlacedUnit, output: Option<Layout>) {
+        // The main's decoder is the busier, so where it has a thread of its own, that is spared this.
+        if let (Role::Main, Some(unit)) = (role, &placed.unit) {
+            rxmix_codecs::prepare(unit);
+        }
+        let mut queue = self.queues[role as usize].lock();
+        queue.output = output;
+        queue.units.push_back(placed);
+    }
+
+    pub fn finish(&mut self) {
+        self.queues.iter().for_each(|queue| queue.lock().ends = true);
+    }
+
+    pub fn run(&mut self) {
+        for decoder in self.decoders.iter_mut().flatten() {
+            decoder.run();
+        }
+        self.queues.iter().for_each(|queue| queue.lock().spent.clear());
+    }
+
+    /// Tells the pipelines and the mixer to throw away all that they hold.
+    pub fn flush(&mut self) {
+        let epoch = self.flushes.epoch().next();
+        self.flushes.set(epoch, 0);
+        self.queues.iter().for_each(|queue| *queue.lock() = Queue { epoch, ..Queue::default() });
+    }
+
+    /// How far the mixer has got.
+    pub fn mixed(&self) -> Flicks {
+        Flicks::at_sample(self.mixed.frames(self.flushes.epoch()), self.rate)
+    }
+
+    /// Whether the mixer has `length` of both services ahead of it, decoded or in the queues.
+    pub fn have_ready(&self, length: Flicks) -> bool {
+        let wanted = self.mixed() + length;
+        self.queues.iter().map(Locked::lock).all(|queue| {
+            Flicks::at_sample(queue.sent, self.rate) >= wanted || !queue.units.is_empty()
+        })
+    }
+
+    /// Whether audio up to `released` keeps the mixer going without more. A pipeline holds some
+    /// back, for a resampler most, so what it has sent is looked at too.
+    pub fn have_enough(&self, released: Flicks) -> bool {
+        released - self.mixed() >= self.buffer && self.have_ready(self.buffer.half())
+    }
+}

@@ -1,0 +1,52 @@
+//! Why a multiplex offers nothing to play.
+
+use super::rules::is_wanted;
+use crate::model::{Activity, AudioStream, Choice, Codec, Error, Offer, Pid, Program};
+
+/// Why `choice` finds nothing to play in `offer`.
+pub(crate) fn refusal(offer: &Offer, choice: &Choice) -> Error {
+    let programs = &offer.programs;
+    let wanted = || programs.iter().filter(|program| is_wanted(program, choice));
+    let mut streams: Vec<_> = wanted().flat_map(|program| &program.streams).collect();
+    if let (Some(number), None) = (choice.program, wanted().next()) {
+        return Error::NoSuchProgram(number);
+    }
+    let named = choice.associated_pid.and_then(|pid| wanted().find_map(|it| it.stream(pid)));
+    if let Some(named) = named.filter(|named| !named.codec.is_decoded()) {
+        streams = vec![named];
+    } else if let Some(id) = choice.preselection {
+        let Some(found) = wanted().flat_map(|it| &it.preselections).find(|it| it.id == id) else {
+            return Error::NoSuchPreselection(id);
+        };
+        streams.retain(|stream| stream.pid == found.pids[0]);
+    } else if let Some(pid) = choice.main_pid {
+        streams.retain(|stream| stream.pid == pid);
+        if streams.is_empty() {
+            return Error::NoSuchStream(pid);
+        }
+    }
+    let is = |stream: &AudioStream, activity| stream.activity == activity;
+    let foreign = || streams.iter().filter(|stream| !stream.codec.is_decoded());
+    let any_scrambled = streams.iter().any(|stream| is(stream, Activity::Scrambled));
+    let culprit = (foreign().find(|stream| is(stream, Activity::Active))).or_else(|| {
+        foreign().next().filter(|_| !any_scrambled && foreign().count() == streams.len())
+    });
+    if let Some(stream) = culprit {
+        return not_decoded(stream.pid, stream.codec, programs);
+    }
+    if any_scrambled || (streams.is_empty() && offer.any_scrambled) {
+        return Error::Scrambled;
+    }
+    Error::NoAudio { listed: streams.iter().map(|stream| stream.pid).collect() }
+}
+
+/// The error for `codec` on `pid`, which names the streams that could be played instead.
+pub(crate) fn not_decoded(pid: Pid, codec: Codec, programs: &[Program]) -> Error {
+    let mut playable: Vec<_> = (programs.iter().flat_map(|program| &program.streams))
+        .filter(|it| it.pid != pid && it.codec.is_decoded() && it.activity == Activity::Active)
+        .map(|stream| stream.pid)
+        .collect();
+    playable.sort();
+    playable.dedup();
+    Error::NotDecoded { pid, codec, playable }
+}

@@ -1,0 +1,175 @@
+//! What a multiplex holds: the tables' word, corrected by what each PID really carries.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use rxmix_codecs::AccessUnit;
+
+use super::demux::{Demux, Item};
+use super::psi::PmtStream;
+use super::signalling::{describe, is_text, unlisted};
+use super::source::Source;
+use crate::model::{Activity, AudioStream, Codec, Flicks, Offer, Pid, Service};
+
+/// How often the services are worked out again, so that one that stays away is seen to be silent.
+const REFRESH_INTERVAL: Flicks = Flicks::from_millis(500);
+
+/// What a transport stream has brought, in its order.
+pub(crate) enum TsOutput {
+    Offer(Offer),
+    /// An access unit, with how much audio the multiplex had brought by then.
+    Unit(Pid, AccessUnit, Flicks),
+}
+
+#[derive(Default)]
+pub(super) struct Catalogue {
+    /// Bounded by the PIDs that the demultiplexer follows and the tables list.
+    sources: BTreeMap<Pid, Source>,
+    /// The engine has no clock, so time is the most audio that any PID has brought.
+    elapsed: Flicks,
+    timeout: Flicks,
+    tables_changed_at: Flicks,
+    /// `None` when a refresh is due at once.
+    refreshed_at: Option<Flicks>,
+    has_ended: bool,
+    pub output: VecDeque<TsOutput>,
+}
+
+impl Catalogue {
+    pub fn new(timeout: Flicks) -> Self {
+        Self { timeout, ..Self::default() }
+    }
+
+    pub fn restart(&mut self) {
+        self.has_ended = false;
+        self.sources.values_mut().for_each(Source::restart);
+    }
+
+    /// Takes the tables and PES packets that `demux` has completed.
+    #[inline]
+    pub fn read(&mut self, demux: &mut Demux) {
+        while let Some(item) = demux.poll() {
+            match item {
+                Item::TablesChanged => {
+                    self.tables_changed_at = self.elapsed;
+                    self.refresh(demux);
+                }
+                Item::Pes(pid, pes) => {
+                    let units = self.sources.entry(pid).or_default().frame(&pes.payload);
+                    self.take_units(pid, units, demux);
+                }
+            }
+        }
+    }
+
+    pub fn finish(&mut self, demux: &Demux) {
+        let last_units = self.sources.iter_mut().map(|(&pid, source)| (pid, source.finish()));
+        for (pid, units) in Vec::from_iter(last_units) {
+            self.take_units(pid, units, demux);
+        }
+        self.has_ended = true;
+        self.refresh(demux);
+    }
+
+    /// What the units show of their stream goes out before they do.
+    fn take_units(&mut self, pid: Pid, units: Vec<AccessUnit>, demux: &Demux) {
+        let Some(source) = self.sources.get_mut(&pid) else { return };
+        for unit in &units {
+            if source.note(unit, self.elapsed) {
+                self.refreshed_at = None;
+            }
+            self.elapsed = self.elapsed.max(source.received);
+        }
+        if self.refreshed_at.is_none_or(|at| self.elapsed - at >= REFRESH_INTERVAL) {
+            self.refresh(demux);
+        }
+        let now = self.elapsed;
+        self.output.extend(units.into_iter().map(|unit| TsOutput::Unit(pid, unit, now)));
+    }
+
+    fn refresh(&mut self, demux: &Demux) {
+        let now = self.elapsed;
+        self.refreshed_at = Some(now);
+        // A PID that several programmes share goes by the first.
+        let mut entries = BTreeMap::<Pid, &PmtStream>::new();
+        for entry in demux.tables().pmts().into_iter().flat_map(|pmt| &pmt.streams) {
+            entries.entry(entry.pid).or_insert(entry);
+        }
+        for (pid, source) in &mut self.sources {
+            entries.get(pid).inspect(|entry| source.follow(entry, now));
+        }
+        let has_gone = |(pid, source): &(&Pid, &Source)| {
+            // A PID that leaves the tables starts afresh: what comes on it next is something else.
+            let was_listed = source.listed_at.is_some() || source.is_text;
+            (was_listed && !entries.contains_key(pid)) || source.gave_way_to(self.sources.values())
+        };
+        for pid in Vec::from_iter(self.sources.iter().filter(has_gone).map(|(&pid, _)| pid)) {
+            self.sources.remove(&pid);
+        }
+
+        let offer = self.offer(demux);
+        for program in offer.programs.iter().filter(|program| program.number != 0) {
+            for &AudioStream { pid, .. } in &program.streams {
+                let source = self.sources.entry(pid).or_insert_with(|| Source::new(entries[&pid]));
+                source.list_as_audio(entries[&pid], now);
+            }
+            for other in program.other_streams.iter().filter(|it| is_text(entries[&it.pid])) {
+                self.sources.entry(other.pid).and_modify(|source| source.is_text = true);
+            }
+        }
+        self.output.push_back(TsOutput::Offer(offer));
+    }
+
+    pub fn offer(&self, demux: &Demux) -> Offer {
+        let found = |pid| self.sources.get(&pid)?.codec;
+        let tables = demux.tables();
+        let mut programs = Vec::from_iter(tables.pmts().into_iter().map(|it| describe(it, found)));
+        let is_unlisted = |&pid: &Pid| programs.iter().all(|it| it.stream(pid).is_none());
+        let strays = self.sources.keys().copied().filter(is_unlisted);
+        let strays = unlisted(strays.filter_map(|pid| Some((pid, found(pid)?))));
+        if !strays.streams.is_empty() {
+            programs.push(strays);
+        }
+        for stream in programs.iter_mut().flat_map(|program| &mut program.streams) {
+            self.correct(stream, demux);
+        }
+        Offer {
+            programs,
+            first_awaited: tables.first_missing().filter(|_| self.awaits(self.tables_changed_at)),
+            any_scrambled: demux.any_scrambled(),
+            elapsed: self.elapsed,
+            has_ended: self.has_ended,
+        }
+    }
+
+    /// Whether something that was announced at `moment` may still come.
+    fn awaits(&self, moment: Flicks) -> bool {
+        !self.has_ended && self.elapsed - moment < self.timeout
+    }
+
+    fn correct(&self, stream: &mut AudioStream, demux: &Demux) {
+        let source = self.sources.get(&stream.pid);
+        let listed_at = source.and_then(|source| source.listed_at).unwrap_or(self.elapsed);
+        stream.activity = if let Some(codec) = source.and_then(|source| source.codec) {
+            // Headers cannot show implicit SBR, so a descriptor that claims more is believed.
+            let is_refined = matches!(codec, Codec::Aac | Codec::AacLc)
+                && matches!(stream.codec, Codec::HeAac | Codec::HeAacV2);
+            stream.codec = if is_refined { stream.codec } else { codec };
+            Activity::Active
+        } else if demux.is_scrambled(stream.pid) {
+            Activity::Scrambled
+        } else if self.awaits(listed_at) {
+            Activity::Awaited
+        } else {
+            Activity::Silent
+        };
+        if source.is_some_and(|source| source.has_carried_control) {
+            stream.promises_control = true;
+            if !stream.labelled {
+                stream.receiver_mix = true;
+                if stream.is_main() {
+                    stream.service = Service::VisuallyImpaired;
+                }
+            }
+        }
+    }
+}
