@@ -36,11 +36,11 @@ impl Anchor {
         let margin = vec![0.0; taps.len() / 2 * channels];
         let padded = [&margin, samples, &margin].concat();
         let mut filtered = vec![0.0; samples.len()];
-        // Tap by tap over blocks that fit the cache, which vectorises for any number of channels.
-        const BLOCK: usize = 4096;
-        for (block, output) in filtered.chunks_mut(BLOCK).enumerate() {
+        // Tap by tap over chunks that fit the cache, which vectorises for any number of channels.
+        const CHUNK: usize = 4096;
+        for (chunk, output) in filtered.chunks_mut(CHUNK).enumerate() {
             for (delay, tap) in taps.iter().enumerate() {
-                let input = &padded[block * BLOCK + delay * channels..][..output.len()];
+                let input = &padded[chunk * CHUNK + delay * channels..][..output.len()];
                 for (sum, sample) in output.iter_mut().zip(input) {
                     *sum += tap * sample;
                 }

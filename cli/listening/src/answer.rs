@@ -26,19 +26,20 @@ pub struct Answer {
 #[serde(rename_all = "snake_case")]
 pub enum Response {
     LevelDb(f64),
-    Choice(Choice),
+    Choice(Pick),
     Scores(Vec<u8>),
 }
 
+/// The button that was pressed in a comparison.
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Choice {
+pub enum Pick {
     A,
     B,
     Tie,
 }
 
-impl Choice {
+impl Pick {
     /// Whichever of `a` and `b` was chosen.
     pub fn of<'a>(self, a: &'a str, b: &'a str) -> Option<&'a str> {
         match self {
@@ -56,7 +57,7 @@ impl Answer {
         let fits = match (&trial.task, &self.response) {
             (Task::Adjustment { .. }, Response::LevelDb(level)) => part.levels_db().contains(level),
             (Task::Preference { .. } | Task::Abx { .. }, Response::Choice(choice)) => {
-                *choice != Choice::Tie || part.allows_tie()
+                *choice != Pick::Tie || part.allows_tie()
             }
             (Task::Mushra { rated, .. }, Response::Scores(scores)) => {
                 scores.len() == rated.len() && scores.iter().all(|&score| score <= 100)

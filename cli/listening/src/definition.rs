@@ -191,14 +191,17 @@ impl Part {
 
     /// The reference against each condition or, without one, every pair of conditions.
     pub fn pairs(&self) -> Vec<[&str; 2]> {
-        let names: Vec<&str> = self.conditions.iter().map(String::as_str).collect();
-        match &self.reference {
-            Some(reference) => names.iter().map(|name| [reference, *name]).collect(),
-            None => (0..names.len())
-                .flat_map(|first| names[first + 1..].iter().map(move |second| (first, *second)))
-                .map(|(first, second)| [names[first], second])
-                .collect(),
+        let mut pairs = Vec::new();
+        for (index, name) in self.conditions.iter().enumerate() {
+            if let Some(reference) = &self.reference {
+                pairs.push([reference.as_str(), name]);
+                continue;
+            }
+            for later in &self.conditions[index + 1..] {
+                pairs.push([name.as_str(), later]);
+            }
         }
+        pairs
     }
 
     /// The reference, if a copy of it is among the sounds to be rated.

@@ -54,7 +54,10 @@ pub fn draw(definition: &Definition, listener: &str) -> Vec<Trial> {
             random.shuffle(&mut trials);
             trials
         };
-        plan.extend(rounds(usize::from(part.training), true).pop());
+        if part.training {
+            // One trial for practice, drawn from a whole round.
+            plan.extend(rounds(1, true).pop());
+        }
         plan.extend(rounds(part.repeats, false));
     }
     plan

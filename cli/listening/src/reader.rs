@@ -8,6 +8,7 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use rxmix_workbench::encoding;
 use serde::Deserialize;
 
 use crate::anchor::Anchor;
@@ -34,18 +35,8 @@ pub fn read(path: &Path) -> Result<(Definition, String)> {
 
 fn decode(bytes: &[u8]) -> Result<String> {
     ensure!(bytes.len() as u64 <= MAX_FILE_BYTES, "a test is a TOML file of at most 1 MiB");
-    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
-        String::from_utf16(&units).ok()
-    };
-    let text = match bytes {
-        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => String::from_utf8(rest.to_vec()).ok(),
-    };
-    let text = text.filter(|text| !text.contains('\0'));
-    let text = text.context("this is not UTF-8 text; save it again with the encoding UTF-8")?;
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    encoding::decode_unicode(bytes)
+        .context("this is not UTF-8 text; save it again with the encoding UTF-8")
 }
 
 pub fn parse(text: &str) -> Result<Definition> {
@@ -127,31 +118,36 @@ fn check_condition(condition: &Condition) -> Result<()> {
     check_name(&condition.name)?;
     let reserved = Anchor::named(&condition.name).is_some() || condition.name == "undecided";
     ensure!(!reserved, "the results use that name for something else; choose another");
-    [
-        ("narration_db", Some(condition.narration_db), -30.0..=20.0),
-        ("fade_depth", condition.fade_depth, 0.0..=4.0),
-        ("pan_deg", condition.pan_deg, -180.0..=180.0),
-        ("target_lkfs", condition.target_lkfs, -40.0..=-10.0),
-    ]
-    .into_iter()
-    .try_for_each(|(key, value, range)| value.map_or(Ok(()), |value| within(key, value, range)))
+    within("narration_db", condition.narration_db, -30.0..=20.0)?;
+    if let Some(depth) = condition.fade_depth {
+        within("fade_depth", depth, 0.0..=4.0)?;
+    }
+    if let Some(pan) = condition.pan_deg {
+        within("pan_deg", pan, -180.0..=180.0)?;
+    }
+    if let Some(target) = condition.target_lkfs {
+        within("target_lkfs", target, -40.0..=-10.0)?;
+    }
+    Ok(())
 }
 
 fn complete_part(part: &mut Part, excerpts: &[String], conditions: &[String]) -> Result<()> {
-    for (kind, chosen, all) in
-        [("excerpt", &mut part.excerpts, excerpts), ("condition", &mut part.conditions, conditions)]
-    {
-        if chosen.is_empty() {
-            *chosen = all.to_vec();
-        }
-        distinct(kind, chosen)?;
-        chosen.iter().try_for_each(|name| known(kind, name, all))?;
-    }
+    complete_list("excerpt", &mut part.excerpts, excerpts)?;
+    complete_list("condition", &mut part.conditions, conditions)?;
     if let Some(reference) = &part.reference {
         known("condition", reference, conditions)?;
         part.conditions.retain(|name| name != reference);
     }
     Ok(())
+}
+
+/// A list that is left out means all.
+fn complete_list(kind: &str, chosen: &mut Vec<String>, all: &[String]) -> Result<()> {
+    if chosen.is_empty() {
+        *chosen = all.to_vec();
+    }
+    distinct(kind, chosen)?;
+    chosen.iter().try_for_each(|name| known(kind, name, all))
 }
 
 fn check_part(part: &Part, conditions: &[Condition]) -> Result<()> {
@@ -171,9 +167,15 @@ fn check_part(part: &Part, conditions: &[Condition]) -> Result<()> {
     }
     within("repeats", part.repeats, 1..=100)?;
     let trials_per_excerpt = match part.method {
-        Adjustment => check_adjustment(part, conditions).map(|()| part.conditions.len())?,
+        Adjustment => {
+            check_adjustment(part, conditions)?;
+            part.conditions.len()
+        }
         Preference | Abx => part.pairs().len(),
-        Mushra => check_mushra(part).map(|()| 1)?,
+        Mushra => {
+            check_mushra(part)?;
+            1
+        }
     };
     let trials = trials_per_excerpt * part.excerpts.len() * part.repeats;
     ensure!(trials > 0, "there is nothing to compare; name at least two conditions");

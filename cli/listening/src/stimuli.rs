@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use rxmix::{Decibels, Layout, Speaker};
 use rxmix_workbench::Notify;
+use rxmix_workbench::loudness::sample_peak;
 
 use crate::anchor::Anchor;
 use crate::definition::{Condition, Definition, Excerpt, Method, Part};
@@ -143,7 +144,7 @@ impl Stimuli {
         let programme = self.widen(&rendering.programme, item.condition);
         let narration = self.widen(&rendering.narration, item.condition);
         ensure!(
-            narration.iter().any(|sample| sample.abs() > SILENCE),
+            sample_peak(narration.iter().copied()) > SILENCE,
             "there is no narration to adjust; choose a span that has some"
         );
         // The peak is convex in the gain, so it is greatest at one end of the range.
@@ -170,7 +171,7 @@ impl Stimuli {
     }
 
     fn note_peak(&mut self, samples: impl Iterator<Item = f32>) {
-        self.peak = samples.map(f32::abs).fold(self.peak, f32::max);
+        self.peak = self.peak.max(sample_peak(samples));
     }
 
     /// Sends each channel to its own speaker, or mono to both sides of stereo at equal loudness.

@@ -61,7 +61,8 @@ impl Session {
             header.trials.iter().all(|trial| trial.part < definition.parts.len()),
             "it belongs to another test"
         );
-        let (mut records, mut good_bytes) = (Vec::new(), first.trim_ascii_end().len());
+        let mut records = Vec::new();
+        let mut good_bytes = first.trim_ascii_end().len();
         let mut offset = first.len();
         for (line, number) in lines.zip(2..) {
             match serde_json::from_slice::<Record>(line) {
@@ -171,7 +172,7 @@ impl Store {
     }
 
     /// Refuses other streams than those that its listeners heard.
-    pub fn hold_to(&self, now: Sources) -> Result<()> {
+    pub fn check_sources(&self, now: Sources) -> Result<()> {
         let path = self.folder.join(SOURCES);
         let kept = fs::read(&path).ok().filter(|_| !self.sessions.is_empty());
         let mut sources: Sources =

@@ -18,7 +18,8 @@ pub fn completions(shell: Shell, mut command: Command) -> io::Result<()> {
 pub fn man(command: Command) -> io::Result<()> {
     let mut command = command.disable_help_subcommand(true);
     command.build();
-    let (man, mut page) = (Man::new(command.clone()), Vec::new());
+    let man = Man::new(command.clone());
+    let mut page = Vec::new();
     man.render_title(&mut page)?;
     man.render_name_section(&mut page)?;
     man.render_synopsis_section(&mut page)?;
@@ -30,11 +31,12 @@ pub fn man(command: Command) -> io::Result<()> {
 
 fn describe_commands(parent: &Command, page: &mut String) -> io::Result<()> {
     for command in parent.get_subcommands() {
-        let (man, mut synopsis, mut rest) = (Man::new(command.clone()), Vec::new(), Vec::new());
-        man.render_synopsis_section(&mut synopsis)?;
-        man.render_description_section(&mut rest)?;
-        man.render_options_section(&mut rest)?;
-        let text = String::from_utf8_lossy(&[synopsis, rest].concat()).replace("\n.SH ", "\n.SS ");
+        let man = Man::new(command.clone());
+        let mut section = Vec::new();
+        man.render_synopsis_section(&mut section)?;
+        man.render_description_section(&mut section)?;
+        man.render_options_section(&mut section)?;
+        let text = String::from_utf8_lossy(&section).replace("\n.SH ", "\n.SS ");
         *page += &format!(
             ".SH \"{}\"\n{text}",
             command.get_bin_name().unwrap_or_default().to_uppercase()

@@ -50,34 +50,40 @@ impl Destination {
     }
 
     pub fn create(&self) -> Result<Output> {
-        let open = || -> io::Result<_> {
-            Ok(match &self.kind {
-                Kind::Stdout => (stdout_file()?, None, None),
-                Kind::Special(path) => (File::options().write(true).open(path)?, None, None),
-                Kind::New(path) => {
-                    (File::create_new(path)?, Some(TempPath::try_from_path(path)?), None)
-                }
-                Kind::Replaced(path) => {
-                    let folder = path.parent().unwrap_or(path);
-                    let draft = tempfile::Builder::new().prefix(".rxmix-").tempfile_in(folder)?;
-                    draft.as_file().set_permissions(fs::metadata(path)?.permissions())?;
-                    let (file, draft) = draft.into_parts();
-                    (file, Some(draft), Some(path.clone()))
-                }
-            })
-        };
-        let (file, draft, replaces) =
-            open().with_context(|| format!("cannot write {}", self.name))?;
-        Ok(Output { file, draft, replaces })
+        self.open().with_context(|| format!("cannot write {}", self.name))
+    }
+
+    fn open(&self) -> io::Result<Output> {
+        match &self.kind {
+            Kind::Stdout => Ok(Output { file: stdout_file()?, draft: None, replaces: None }),
+            Kind::Special(path) => {
+                let file = File::options().write(true).open(path)?;
+                Ok(Output { file, draft: None, replaces: None })
+            }
+            Kind::New(path) => {
+                let file = File::create_new(path)?;
+                Ok(Output { file, draft: Some(TempPath::try_from_path(path)?), replaces: None })
+            }
+            Kind::Replaced(path) => {
+                let folder = path.parent().unwrap_or(path);
+                let draft = tempfile::Builder::new().prefix(".rxmix-").tempfile_in(folder)?;
+                draft.as_file().set_permissions(fs::metadata(path)?.permissions())?;
+                let (file, draft) = draft.into_parts();
+                Ok(Output { file, draft: Some(draft), replaces: Some(path.clone()) })
+            }
+        }
     }
 }
 
 /// What tells one ordinary file from another, whatever names it has.
 fn identity(path: &Path, standard: fn() -> io::Result<Handle>) -> Option<Handle> {
-    let handle = match path == Path::new("-") {
-        true => standard().ok()?,
+    let handle = if path == Path::new("-") {
+        standard().ok()?
+    } else if path.is_file() {
+        Handle::from_path(path).ok()?
+    } else {
         // Opening a named pipe would wait for its other end.
-        false => path.is_file().then(|| Handle::from_path(path))?.ok()?,
+        return None;
     };
     handle.as_file().metadata().ok()?.is_file().then_some(handle)
 }

@@ -26,13 +26,13 @@ pub fn report(error: &anyhow::Error) -> ExitCode {
     if let Some(remedy) = engine.and_then(remedy).or_else(|| io_remedy(cause?)) {
         say!("{remedy}");
     }
-    ExitCode::from(if error.is::<Interrupted>() {
-        signals::EXIT_STATUS
-    } else if error.is::<Usage>() || matches!(engine, Some(Error::InvalidArgument(_))) {
-        WRONG_USAGE
-    } else {
-        NOTHING_USABLE
-    })
+    if error.is::<Interrupted>() {
+        return ExitCode::from(signals::EXIT_STATUS);
+    }
+    if error.is::<Usage>() || matches!(engine, Some(Error::InvalidArgument(_))) {
+        return ExitCode::from(WRONG_USAGE);
+    }
+    ExitCode::from(NOTHING_USABLE)
 }
 
 fn remedy(error: &Error) -> Option<String> {

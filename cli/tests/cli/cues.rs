@@ -39,13 +39,14 @@ fn every_way_of_saving_a_sheet_gives_the_same_stream() {
     let expected = stream(plain.as_bytes());
     assert!(expected != stream(HEADER.as_bytes()));
     let tabs = format!("\u{FEFF}{}", plain.replace(',', "\t").replace('\n', "\r\n"));
-    let sheets: [Vec<u8>; 9] = [
+    let sheets: [Vec<u8>; 10] = [
         "Scene,start,end,fade,pan\n# 1,0.25,0.5,-7.5,-10\n# later\n# 2,1.5,1.75,-12,0\n".into(),
         format!("\u{FEFF}{plain}").into(),
         tabs.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         plain.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         plain.replace('\n', "\r").into(),
         b"Caf\xE9, part 1;;;\n\nSTART;End;Fade_dB;PAN_DEG\n0,25;0,5;-7,5;-10\xB0\n;;;\n1,5;1,75;-12;\n".into(),
+        b"start,end,fade_db,pan_deg\n0.25,0.5,\x967.5,\x9610\n\x85\n1.5,1.75,\x9612,\x85\n".into(),
         "sep=,\nstart,end,fade_db,pan_deg\n\"0,25\",\"0,5\",\"-7,5\",-10\n1.5,1.75,12,0,,\n".into(),
         "Pan (deg),Notes,Fade (dB),End,Start\n0,\"a,\nb\",−12 dB,1.75,1.5\n350,,-7.5,0.5,0.25".into(),
         "start; end; fade_db; pan_deg\n00:00:00,250; 0:00.5; -7.5; -10\n1.5; 1.75; -12; 0\n".into(),

@@ -124,10 +124,65 @@ fn other_hosts_and_origins_and_large_requests_are_refused() {
         post(format!("{host}{json}Transfer-Encoding: chunked\r\n"), 411),
         post(format!("{host}{json}Content-Length: 40000\r\n\r\n{large}"), 413),
         post(format!("{host}Cookie: {large}\r\n"), 431),
+        post(format!("{host}{}", "Cookie: a\r\n".repeat(64)), 431),
+        (format!("GET / HTTP/1.1\r\n{host}Cookie: {}\r\n\r\n", &large[..32_000]), 200),
+        post(format!("{host}{json}Transfer-Encoding: chunked\r\nContent-Length: 0\r\n"), 411),
         ("\0\r\n\r\n".into(), 400),
     ] {
         assert_eq!(server.send(&request).status, status, "{request:.120}");
     }
+}
+
+/// RFC 9112 sections 3.2 and 6.3.
+#[test]
+fn a_header_that_is_checked_may_come_only_once() {
+    let (_folder, server) = abx();
+    let body = r#"{"listener":"p"}"#;
+    let headers = [
+        format!("Host: {}", server.address),
+        format!("Origin: http://{}", server.address),
+        "Sec-Fetch-Site: same-origin".into(),
+        "Content-Type: application/json".into(),
+        format!("Content-Length: {}", body.len()),
+    ];
+    let head = format!("POST /api/join HTTP/1.1\r\n{}\r\n", headers.join("\r\n"));
+    assert_eq!(server.send(&format!("{head}\r\n{body}")).status, 200);
+    for again in headers.iter().map(String::as_str).chain(["host: site.example"]) {
+        assert_eq!(server.send(&format!("{head}{again}\r\n\r\n{body}")).status, 400, "{again}");
+    }
+}
+
+/// RFC 9110 section 9.3.2.
+#[test]
+fn head_gets_the_headers_of_get_and_no_body() {
+    let (_folder, server) = abx();
+    let host = format!("Host: {}\r\n", server.address);
+    for (path, headers, status) in [
+        ("/", host.clone(), 200),
+        ("/app.js", host.clone(), 200),
+        ("/missing", host.clone(), 404),
+        ("/", "Host: site.example\r\n".into(), 403),
+        ("/", host.repeat(2), 400),
+        ("/", format!("{host}Cookie: {}\r\n", "x".repeat(40_000)), 431),
+    ] {
+        let get = server.send(&format!("GET {path} HTTP/1.1\r\n{headers}\r\n"));
+        let head = server.send(&format!("HEAD {path} HTTP/1.1\r\n{headers}\r\n"));
+        assert_eq!(head.status, status);
+        assert_eq!(head.head, get.head);
+        assert!(head.body.is_empty() && !get.body.is_empty(), "{status}");
+    }
+}
+
+#[test]
+fn a_connection_beyond_the_limit_waits_for_another_to_be_closed() {
+    let (_folder, server) = abx();
+    let idle = [(); 32].map(|()| TcpStream::connect(&server.address).unwrap());
+    assert_eq!(server.get("/").status, 200);
+    let is_closed = |mut stream: &TcpStream| {
+        stream.set_nonblocking(true).unwrap();
+        matches!(stream.read(&mut [0]), Ok(0))
+    };
+    assert!(idle.iter().any(is_closed));
 }
 
 #[test]

@@ -113,13 +113,21 @@ fn unmet_wishes(program: &Program, selection: Selection, choice: &Choice) -> Vec
 
 /// Such as `2 continuity errors, 1 concealed frame`; `None` if there were no faults.
 pub fn faults(faults: &Faults) -> Option<String> {
-    let text = join(faults.iter().map(|(name, count)| {
+    let mut parts = Vec::new();
+    for (name, count) in faults.iter() {
         let plural = name.replace('_', " ").replace("pes", "PES");
-        let suffix = if plural.ends_with("sses") { 2 } else { 1 };
-        let name = if count == 1 { &plural[..plural.len() - suffix] } else { &plural };
-        (count > 0).then(|| format!("{count} {name}"))
-    }));
-    Some(text).filter(|text| !text.is_empty())
+        match count {
+            0 => {}
+            1 => parts.push(format!("1 {}", singular(&plural))),
+            _ => parts.push(format!("{count} {plural}")),
+        }
+    }
+    if parts.is_empty() { None } else { Some(parts.join(", ")) }
+}
+
+fn singular(plural: &str) -> &str {
+    let ending = if plural.ends_with("sses") { "es" } else { "s" };
+    plural.strip_suffix(ending).unwrap_or(plural)
 }
 
 fn join(parts: impl IntoIterator<Item = Option<String>>) -> String {

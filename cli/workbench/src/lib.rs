@@ -9,6 +9,7 @@
 pub mod author;
 pub mod cues;
 pub mod describe;
+pub mod encoding;
 pub mod findings;
 pub mod html;
 pub mod input;

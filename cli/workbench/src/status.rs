@@ -33,8 +33,12 @@ impl StatusMessages {
             Event::FormatChanged(role, format) => {
                 let before = self.formats[*role as usize].replace(*format);
                 let service = if *role == Role::Main { "main" } else { "associated" };
-                let has_changed = before.is_some_and(|before| before != *format);
-                Vec::from_iter(has_changed.then(|| format!("The {service} audio is now {format}.")))
+                match before {
+                    Some(before) if before != *format => {
+                        vec![format!("The {service} audio is now {format}.")]
+                    }
+                    _ => Vec::new(),
+                }
             }
             Event::MixingWithoutControl => {
                 let how = match controls.settings().missing_control {
@@ -47,7 +51,9 @@ impl StatusMessages {
             Event::EmergencyEnded => vec!["The emergency information has ended.".into()],
             _ => Vec::new(),
         };
-        self.changes_told += usize::from(!lines.is_empty());
+        if !lines.is_empty() {
+            self.changes_told += 1;
+        }
         if self.changes_told > MAX_CHANGES_TOLD { Vec::new() } else { lines }
     }
 }

@@ -15,11 +15,17 @@ pub fn time(text: &str) -> Result<Duration, String> {
     for (index, part) in parts.iter().enumerate() {
         let is_last = index + 1 == parts.len();
         let is_plain = part.chars().all(|c| c.is_ascii_digit() || (c == '.' && is_last));
-        let value = part.parse::<f64>().ok().filter(|&it| is_plain && (index == 0 || it < 60.0));
-        seconds = seconds * 60.0 + value.ok_or_else(wrong)?;
+        let value: f64 = part.parse().map_err(|_| wrong())?;
+        // Only the first part may pass 59, as in 90:00.
+        if !is_plain || (index > 0 && value >= 60.0) {
+            return Err(wrong());
+        }
+        seconds = seconds * 60.0 + value;
     }
-    let is_sane = parts.len() <= 3 && seconds <= MAX_SECONDS;
-    is_sane.then(|| Duration::from_secs_f64(seconds)).ok_or_else(wrong)
+    if parts.len() > 3 || seconds > MAX_SECONDS {
+        return Err(wrong());
+    }
+    Ok(Duration::from_secs_f64(seconds))
 }
 
 /// Decimal, or hexadecimal after `0x`.

@@ -50,16 +50,25 @@ impl WavFormat {
 
     /// The header for `data_len` bytes of samples, or for a stream.
     pub fn header(self, data_len: Option<u64>) -> Vec<u8> {
-        let riff_len = data_len.map(|len| HEADER_LEN - 8 + len.next_multiple_of(2));
-        let is_rf64 = riff_len.is_some_and(|len| len >= UNKNOWN_SIZE.into());
-        let size = |len: Option<u64>| len.filter(|_| !is_rf64).map_or(UNKNOWN_SIZE, |it| it as u32);
-        let frames = data_len.map(|len| len / u64::from(self.frame_bytes()));
-        let ds64 = [riff_len, data_len, frames].map(|it| it.filter(|_| is_rf64).unwrap_or(0));
+        let mut riff_size = UNKNOWN_SIZE;
+        let mut data_size = UNKNOWN_SIZE;
+        let mut ds64 = [0; 3];
+        let mut is_rf64 = false;
+        if let Some(data_len) = data_len {
+            let riff_len = HEADER_LEN - 8 + data_len.next_multiple_of(2);
+            is_rf64 = riff_len >= u64::from(UNKNOWN_SIZE);
+            if is_rf64 {
+                ds64 = [riff_len, data_len, data_len / u64::from(self.frame_bytes())];
+            } else {
+                riff_size = riff_len as u32;
+                data_size = data_len as u32;
+            }
+        }
         let bits = self.sample_bytes() * 8;
         let tag: u16 = if self.samples == SampleFormat::F32 { 3 } else { 1 };
         let fields: &[&[u8]] = &[
             if is_rf64 { b"RF64" } else { b"RIFF" },
-            &size(riff_len).to_le_bytes(),
+            &riff_size.to_le_bytes(),
             b"WAVE",
             if is_rf64 { b"ds64" } else { b"JUNK" },
             &28u32.to_le_bytes(),
@@ -79,7 +88,7 @@ impl WavFormat {
             &tag.to_le_bytes(),
             &SUBTYPE_TAIL,
             b"data",
-            &size(data_len).to_le_bytes(),
+            &data_size.to_le_bytes(),
         ];
         fields.concat()
     }

@@ -7,7 +7,7 @@
 use std::time::Duration;
 
 use rxmix_workbench::cues;
-use rxmix_workbench::recording::headers;
+use rxmix_workbench::recording::{mp4, riff};
 
 #[path = "../../../cli/src/io/net/reorder.rs"]
 mod reorder;
@@ -18,8 +18,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, data).unwrap();
     cues::read(file.path(), &|_| {}).ok();
-    headers::wav_mask(file.path());
-    headers::mp4_delay(file.path());
+    riff::channel_mask(file.path());
+    riff::rf64_end(file.path());
+    mp4::delay(file.path());
 
     let mut reorderer = reorder::Reorderer::new(Duration::from_millis(30));
     for (datagram, tick) in rxmix_fuzz::records(data).zip(0..) {

@@ -1,4 +1,4 @@
-//! Answers with the blindfold off: by condition, not by button, and without the practice trials.
+//! Answers by condition and not by button, without the practice trials.
 
 use crate::answer::Response;
 use crate::definition::Part;

@@ -60,7 +60,10 @@ fn adjustment(part: &Observations) -> String {
     let levels = part.part.levels_db();
     let axis = Axis(levels[0], levels[levels.len() - 1]);
     let names: Vec<&str> = part.part.conditions.iter().map(String::as_str).collect();
-    let at_limit = |o: &&Observation| matches!(o.judgement, Judgement::Level { level_db, .. } if [axis.0, axis.1].contains(&level_db));
+    let at_limit = |observation: &&Observation| match observation.judgement {
+        Judgement::Level { level_db, .. } => level_db == axis.0 || level_db == axis.1,
+        _ => false,
+    };
     let warning = match part.all.iter().filter(at_limit).count() {
         0 => String::new(),
         count => format!(
@@ -229,7 +232,7 @@ fn proportion(count: Count, p: f64) -> [Cell; 4] {
         return [none(), none(), none(), text("")];
     };
     let interval = Some(count.interval().map(|end| 100.0 * end));
-    // Narrowing sheds the error of the sum, so that an exact 1/32 rounds as in other programs.
+    // An f32 drops the rounding error, so that an exact 1/32 is shown as in other programs.
     let p = p as f32;
     let p = Cell::Number(if p < 0.0001 { "< 0.0001".into() } else { format!("{p:.4}") });
     [decimal(100.0 * share), range(interval), p, PERCENT.plot(100.0 * share, interval)]

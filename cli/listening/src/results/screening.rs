@@ -8,16 +8,16 @@ use crate::anchor::Anchor;
 const SCORE_LIMIT: f64 = 90.0;
 
 /// How many of a listener's trials went wrong in one way.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Slips {
     pub count: usize,
     pub trials: usize,
 }
 
 impl Slips {
-    fn among(scores: impl Iterator<Item = f64>, is_slip: impl Fn(f64) -> bool) -> Self {
-        let slips: Vec<bool> = scores.map(is_slip).collect();
-        Self { count: slips.iter().filter(|&&slip| slip).count(), trials: slips.len() }
+    fn add(&mut self, is_slip: bool) {
+        self.count += usize::from(is_slip);
+        self.trials += 1;
     }
 
     fn too_many(self) -> bool {
@@ -41,29 +41,40 @@ impl Verdict<'_> {
 
 /// One for each listener. All pass where there is no hidden reference or mid-range anchor.
 pub fn verdicts<'a>(observations: &Observations<'a>) -> Vec<Verdict<'a>> {
-    let anchor_score = |o: &Observation| o.judgement.value_of(Anchor::Mid.name());
-    // An excerpt in which over a quarter of the listeners miss the anchor is itself to blame.
-    let too_hard = |excerpt: &&str| {
-        let own = observations.all.iter().filter(|o| o.excerpt == *excerpt);
-        let missed = own.clone().filter(|o| anchor_score(o).is_some_and(|s| s > SCORE_LIMIT));
-        let missed: HashSet<_> = missed.map(|o| o.listener).collect();
-        missed.len() * 4 > own.map(|o| o.listener).collect::<HashSet<_>>().len()
-    };
-    let excused: Vec<&str> =
-        observations.part.excerpts.iter().map(String::as_str).filter(too_hard).collect();
+    let excerpts = observations.part.excerpts.iter().map(String::as_str);
+    let excused: Vec<&str> = excerpts.filter(|name| is_excused(observations, name)).collect();
     let reference = observations.part.hidden_reference();
-    let verdict = |(listener, own): (&'a str, &[Observation])| {
-        let references = own.iter().filter_map(|o| o.judgement.value_of(reference?));
-        let anchors = own.iter().filter(|o| !excused.contains(&o.excerpt)).filter_map(anchor_score);
-        let low_reference = Slips::among(references, |score| score < SCORE_LIMIT);
-        // An excused excerpt counts as a trial passed, so excusing it cannot count against anyone.
-        let high_anchor = Slips {
-            trials: own.iter().filter_map(anchor_score).count(),
-            ..Slips::among(anchors, |score| score > SCORE_LIMIT)
-        };
-        Verdict { listener, low_reference, high_anchor }
-    };
-    observations.by_listener().map(verdict).collect()
+    let mut verdicts = Vec::new();
+    for (listener, own) in observations.by_listener() {
+        let mut low_reference = Slips::default();
+        let mut high_anchor = Slips::default();
+        for Observation { judgement, excerpt, .. } in own {
+            if let Some(score) = reference.and_then(|name| judgement.value_of(name)) {
+                low_reference.add(score < SCORE_LIMIT);
+            }
+            if let Some(score) = judgement.value_of(Anchor::Mid.name()) {
+                // An excused excerpt is a trial passed, so that excusing it counts against nobody.
+                high_anchor.add(score > SCORE_LIMIT && !excused.contains(excerpt));
+            }
+        }
+        verdicts.push(Verdict { listener, low_reference, high_anchor });
+    }
+    verdicts
+}
+
+/// Whether over a quarter of an excerpt's listeners rated its anchor above 90. With eight
+/// listeners, that takes three.
+fn is_excused(observations: &Observations, excerpt: &str) -> bool {
+    let mut listeners = HashSet::new();
+    let mut mistaken = HashSet::new();
+    for observation in observations.all.iter().filter(|it| it.excerpt == excerpt) {
+        listeners.insert(observation.listener);
+        let score = observation.judgement.value_of(Anchor::Mid.name());
+        if score.is_some_and(|score| score > SCORE_LIMIT) {
+            mistaken.insert(observation.listener);
+        }
+    }
+    mistaken.len() * 4 > listeners.len()
 }
 
 /// Marks all that a failing listener gave in this part.

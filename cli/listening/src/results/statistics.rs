@@ -1,6 +1,7 @@
 //! Summaries, 95% intervals and exact tests.
 
-use std::f64::consts::{FRAC_PI_2, PI};
+use statrs::distribution::{Beta, Binomial, ContinuousCDF, DiscreteCDF, StudentsT};
+use statrs::statistics::Statistics;
 
 /// Outside a 95% interval, on each side.
 const TAIL: f64 = 0.025;
@@ -20,18 +21,21 @@ impl Summary {
         let mean = mean(&values)?;
         let count = values.len();
         let interval = (count > 1).then(|| {
-            let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
-            let half = student_t(count - 1) * (squares / (count * (count - 1)) as f64).sqrt();
+            let standard_error = values.iter().std_dev() / (count as f64).sqrt();
+            let half = student_t(count - 1) * standard_error;
             [mean - half, mean + half]
         });
         values.sort_by(f64::total_cmp);
-        let median =
-            |sorted: &[f64]| sorted[(sorted.len() - 1) / 2].midpoint(sorted[sorted.len() / 2]);
         let quartiles = [median(&values[..count.div_ceil(2)]), median(&values[count / 2..])];
         Some(Self { count, mean, interval, median: median(&values), quartiles })
     }
 }
 
+fn median(sorted: &[f64]) -> f64 {
+    sorted[(sorted.len() - 1) / 2].midpoint(sorted[sorted.len() / 2])
+}
+
+/// A plain sum, so that a mean such as 67.25 is exact and rounds as it does in a spreadsheet.
 pub fn mean(values: &[f64]) -> Option<f64> {
     (!values.is_empty()).then(|| values.iter().sum::<f64>() / values.len() as f64)
 }
@@ -45,10 +49,12 @@ pub struct Count {
 
 impl FromIterator<bool> for Count {
     fn from_iter<I: IntoIterator<Item = bool>>(outcomes: I) -> Self {
-        outcomes.into_iter().fold(Self::default(), |count, hit| Self {
-            hits: count.hits + usize::from(hit),
-            tries: count.tries + 1,
-        })
+        let mut count = Self::default();
+        for is_hit in outcomes {
+            count.hits += usize::from(is_hit);
+            count.tries += 1;
+        }
+        count
     }
 }
 
@@ -59,61 +65,41 @@ impl Count {
 
     /// The chance of doing at least this well by guessing.
     pub fn p_one_sided(self) -> f64 {
-        self.at_least(0.5)
+        if self.hits == 0 {
+            return 1.0;
+        }
+        let guesses = Binomial::new(0.5, self.tries as u64).expect("0.5 is a probability");
+        guesses.sf(self.hits as u64 - 1)
     }
 
     /// The chance of a split at least this uneven, either way.
     pub fn p_two_sided(self) -> f64 {
-        (2.0 * self.at_least(0.5).min(self.misses().at_least(0.5))).min(1.0)
+        let smaller_tail = self.p_one_sided().min(self.misses().p_one_sided());
+        (2.0 * smaller_tail).min(1.0)
     }
 
     /// The exact (Clopper–Pearson) interval of the share.
     pub fn interval(self) -> [f64; 2] {
-        let lower = |count: Self| solve(|chance| count.at_least(chance), TAIL, 1.0);
-        [lower(self), 1.0 - lower(self.misses())]
+        [self.lower_bound(), 1.0 - self.misses().lower_bound()]
+    }
+
+    fn lower_bound(self) -> f64 {
+        if self.hits == 0 {
+            return 0.0;
+        }
+        let shares = Beta::new(self.hits as f64, (self.tries - self.hits + 1) as f64);
+        shares.expect("both shapes are at least 1").inverse_cdf(TAIL)
     }
 
     fn misses(self) -> Self {
         Self { hits: self.tries - self.hits, ..self }
     }
-
-    /// The upper binomial tail, stepped through in logarithms so that no factor overflows.
-    fn at_least(self, chance: f64) -> f64 {
-        let mut log_term = self.tries as f64 * chance.ln();
-        let mut sum = log_term.exp();
-        for hits in (self.hits..self.tries).rev() {
-            let ways = (hits + 1) as f64 / (self.tries - hits) as f64;
-            log_term += (ways * (1.0 - chance) / chance).ln();
-            sum += log_term.exp();
-        }
-        sum.min(1.0)
-    }
 }
 
-/// The t that leaves [`TAIL`] on each side. For whole degrees of freedom, the chance of lying within
-/// ±t is a finite series in the angle atan(t / √freedom).
+/// The t that leaves [`TAIL`] on each side. `freedom` is at least 1.
 fn student_t(freedom: usize) -> f64 {
-    let within = |angle: f64| {
-        let (sin, cos) = angle.sin_cos();
-        let odd = freedom % 2 == 1;
-        let (mut term, mut sum) = (if odd { cos } else { 1.0 }, 0.0);
-        for power in (freedom % 2..freedom - 1).step_by(2) {
-            sum += term;
-            term *= cos * cos * (power + 1) as f64 / (power + 2) as f64;
-        }
-        if odd { 2.0 / PI * (angle + sin * sum) } else { sin * sum }
-    };
-    (freedom as f64).sqrt() * solve(within, 1.0 - 2.0 * TAIL, FRAC_PI_2).tan()
-}
-
-/// Where, between 0 and `high`, a rising function reaches `target`.
-fn solve(rising: impl Fn(f64) -> f64, target: f64, mut high: f64) -> f64 {
-    let mut low = 0f64;
-    for _ in 0..50 {
-        let middle = low.midpoint(high);
-        if rising(middle) < target { low = middle } else { high = middle }
-    }
-    low
+    let distribution = StudentsT::new(0.0, 1.0, freedom as f64);
+    distribution.expect("the freedom is positive").inverse_cdf(1.0 - TAIL)
 }
 
 /// Expected values are SciPy's: `stats.t.ppf`, `stats.t.interval` and `stats.binomtest`.

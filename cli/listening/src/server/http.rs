@@ -1,4 +1,8 @@
 //! Just enough HTTP/1.1 for a browser on the same machine: one bounded request a connection.
+//!
+//! httparse reads the requests. No server library keeps the limits below without an async runtime:
+//! tiny_http bounds neither a request's headers nor its time, and oxhttp refuses headers over 8 KiB
+//! and times each read, not the whole request.
 
 use std::borrow::Cow;
 use std::io::{self, Read, Write};
@@ -8,6 +12,7 @@ use std::time::{Duration, Instant};
 
 /// Roomy, because browsers send every cookie that any other local server has set.
 const MAX_HEAD_BYTES: usize = 32 * 1024;
+const MAX_HEADERS: usize = 64;
 const MAX_BODY_BYTES: usize = 32 * 1024;
 /// A browser opens six at most. Any more than this wait their turn.
 const MAX_CONNECTIONS: usize = 32;
@@ -24,6 +29,7 @@ const FIXED_HEADERS: &str = "Connection: close\r\n\
     frame-ancestors 'none'\r\n";
 
 pub struct Request {
+    /// `GET` for a HEAD request too. The body of its reply is left out when it is sent.
     pub method: String,
     /// Without the query.
     pub path: String,
@@ -89,24 +95,31 @@ pub fn serve(listener: &TcpListener, handler: impl Fn(&Request) -> Result<Reply,
         for connection in listener.incoming() {
             match connection {
                 // A browser that goes away in mid-reply is no fault of the test.
-                Ok(stream) => drop(converse(stream, &handler)),
+                Ok(stream) => drop(answer(stream, TIMEOUT, &handler)),
                 // Out of descriptors, most likely, until another connection closes.
                 Err(_) => thread::sleep(Duration::from_millis(100)),
             }
         }
     };
-    thread::scope(|scope| (0..MAX_CONNECTIONS).for_each(|_| drop(scope.spawn(work))));
+    thread::scope(|scope| {
+        for _ in 0..MAX_CONNECTIONS {
+            scope.spawn(work);
+        }
+    });
 }
 
-fn converse(
+/// Reads one request, replies to it and closes the connection.
+fn answer(
     mut stream: TcpStream,
+    timeout: Duration,
     handler: impl Fn(&Request) -> Result<Reply, Reply>,
 ) -> io::Result<()> {
-    let deadline = Instant::now() + TIMEOUT;
+    let deadline = Instant::now() + timeout;
     // Browsers open spare connections, and would take a refusal for the reply to their next request.
-    stream.set_read_timeout(Some(TIMEOUT))?;
+    stream.set_read_timeout(Some(timeout))?;
     stream.peek(&mut [0])?;
-    let request = read_request(&mut Until(deadline, &stream));
+    let mut received = Vec::new();
+    let request = read_request(&mut DeadlineReader { stream: &stream, deadline }, &mut received);
     let (Ok(reply) | Err(reply)) = request.and_then(|request| handler(&request));
     let head = format!(
         "HTTP/1.1 {}\r\nContent-Type: {}\r\nContent-Length: {}\r\n{FIXED_HEADERS}\r\n",
@@ -114,70 +127,90 @@ fn converse(
         reply.content_type,
         reply.body.len()
     );
-    stream.set_write_timeout(Some(TIMEOUT))?;
+    stream.set_write_timeout(Some(timeout))?;
     stream.set_nodelay(true)?;
     stream.write_all(head.as_bytes())?;
-    stream.write_all(&reply.body)?;
+    // No reply to HEAD has a body, not even a refusal (RFC 9110 section 9.3.2).
+    if !received.trim_ascii_start().starts_with(b"HEAD ") {
+        stream.write_all(&reply.body)?;
+    }
     stream.shutdown(Shutdown::Write)?;
     // Closing on unread bytes would reset the connection and lose the reply (RFC 9112 section 9.6).
-    io::copy(&mut Until(deadline, &stream), &mut io::sink()).map(drop)
+    io::copy(&mut DeadlineReader { stream: &stream, deadline }, &mut io::sink())?;
+    Ok(())
 }
 
-/// Reads fail after a deadline, however slowly the bytes trickle in.
-struct Until<'a>(Instant, &'a TcpStream);
+/// Reads fail after the deadline, however slowly the bytes trickle in.
+struct DeadlineReader<'a> {
+    stream: &'a TcpStream,
+    deadline: Instant,
+}
 
-impl Read for Until<'_> {
+impl Read for DeadlineReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        // A timeout of zero is itself an error.
-        self.1.set_read_timeout(Some(self.0.saturating_duration_since(Instant::now())))?;
-        self.1.read(buffer)
+        let time_left = self.deadline.saturating_duration_since(Instant::now());
+        if time_left.is_zero() {
+            return Err(io::ErrorKind::TimedOut.into());
+        }
+        self.stream.set_read_timeout(Some(time_left))?;
+        self.stream.read(buffer)
     }
 }
 
-fn read_request(stream: &mut impl Read) -> Result<Request, Reply> {
+/// Leaves the start of the request in `received`, even if it is refused.
+fn read_request(stream: &mut impl Read, received: &mut Vec<u8>) -> Result<Request, Reply> {
     let unfinished = || Status::Timeout.because("the request did not arrive whole");
-    let too_large = || Status::HeadTooLarge.because("the request's headers are too large");
-    let (mut buffer, mut filled) = (vec![0; MAX_HEAD_BYTES], 0);
-    while filled < buffer.len() {
-        let read = stream.read(&mut buffer[filled..]).ok().filter(|&count| count > 0);
-        filled += read.ok_or_else(unfinished)?;
-        let mut headers = [httparse::EMPTY_HEADER; 64];
+    let mut buffer = vec![0; MAX_HEAD_BYTES];
+    while received.len() < MAX_HEAD_BYTES {
+        let room = MAX_HEAD_BYTES - received.len();
+        match stream.read(&mut buffer[..room]) {
+            Ok(0) | Err(_) => return Err(unfinished()),
+            Ok(count) => received.extend_from_slice(&buffer[..count]),
+        }
+        let mut headers = [httparse::EMPTY_HEADER; MAX_HEADERS];
         let mut head = httparse::Request::new(&mut headers);
-        let head_bytes = match head.parse(&buffer[..filled]) {
+        let head_bytes = match head.parse(received) {
             Ok(httparse::Status::Complete(length)) => length,
             Ok(httparse::Status::Partial) => continue,
             Err(httparse::Error::TooManyHeaders) => break,
             Err(error) => return Err(Status::BadRequest.because(error)),
         };
-        let method = head.method.unwrap_or_default().to_owned();
-        let path = head.path.and_then(|path| path.split('?').next()).unwrap_or_default().to_owned();
-        check_origin(&head, &path)?;
+        let method = match head.method.unwrap_or_default() {
+            "HEAD" => "GET",
+            other => other,
+        };
+        let path = head.path.and_then(|path| path.split('?').next()).unwrap_or_default();
+        check_origin(&head, path)?;
         let mut body = vec![0; body_length(&head)?];
-        (&buffer[head_bytes..filled])
-            .chain(stream)
-            .read_exact(&mut body)
-            .map_err(|_| unfinished())?;
-        return Ok(Request { method, path, body });
+        let mut rest = received[head_bytes..].chain(stream);
+        rest.read_exact(&mut body).map_err(|_| unfinished())?;
+        return Ok(Request { method: method.into(), path: path.into(), body });
     }
-    Err(too_large())
+    Err(Status::HeadTooLarge.because("the request's headers are too large"))
 }
 
-fn header<'a>(head: &httparse::Request<'_, 'a>, name: &str) -> Option<Cow<'a, str>> {
-    let found = head.headers.iter().find(|header| header.name.eq_ignore_ascii_case(name));
-    found.map(|header| String::from_utf8_lossy(header.value))
+/// Refuses a header that comes twice, since its two values may disagree (RFC 9112 section 3.2).
+fn header<'a>(head: &httparse::Request<'_, 'a>, name: &str) -> Result<Option<Cow<'a, str>>, Reply> {
+    let mut found = head.headers.iter().filter(|header| header.name.eq_ignore_ascii_case(name));
+    let first = found.next();
+    if found.next().is_some() {
+        return Err(Status::BadRequest.because(format!("send {name} only once")));
+    }
+    Ok(first.map(|header| String::from_utf8_lossy(header.value)))
 }
 
 /// Any site that the listener visits can make their browser call this server.
 fn check_origin(head: &httparse::Request, path: &str) -> Result<(), Reply> {
     // A site that points its own name at this machine passes the test of Origin, but not of Host.
     // Any port will do, so that a tunnel works.
-    let host = header(head, "host").unwrap_or_default().to_ascii_lowercase();
+    let host = header(head, "Host")?.unwrap_or_default().to_ascii_lowercase();
     let (name, port) = host.split_once(':').unwrap_or((&host, "80"));
     let local = matches!(name, "127.0.0.1" | "localhost") && port.parse::<u16>().is_ok();
-    let own_origin = header(head, "origin").is_none_or(|origin| origin == format!("http://{host}"));
+    let own_origin =
+        header(head, "Origin")?.is_none_or(|origin| origin == format!("http://{host}"));
     // Another site may link to the page, and do nothing else.
     let own_site = path == "/"
-        || header(head, "sec-fetch-site")
+        || header(head, "Sec-Fetch-Site")?
             .is_none_or(|site| site == "same-origin" || site == "none");
     if local && own_origin && own_site {
         Ok(())
@@ -191,14 +224,53 @@ fn body_length(head: &httparse::Request) -> Result<usize, Reply> {
         return Ok(0);
     }
     // No form can send this type, and no other site's script can without asking first.
-    if !header(head, "content-type").is_some_and(|kind| kind.starts_with("application/json")) {
+    if !header(head, "Content-Type")?.is_some_and(|kind| kind.starts_with("application/json")) {
         return Err(Status::WrongType.because("send application/json"));
     }
-    match header(head, "content-length").and_then(|length| length.parse().ok()) {
-        Some(length @ ..=MAX_BODY_BYTES) => Ok(length),
-        Some(_) => {
-            Err(Status::BodyTooLarge.because(format!("send {MAX_BODY_BYTES} bytes at most")))
-        }
-        None => Err(Status::LengthRequired.because("send Content-Length")),
+    // A chunked body is not read, and its chunks would override a length (RFC 9112 section 6.3).
+    let is_chunked = header(head, "Transfer-Encoding")?.is_some();
+    let length = header(head, "Content-Length")?.and_then(|length| length.parse().ok());
+    let Some(length) = length.filter(|_| !is_chunked) else {
+        return Err(Status::LengthRequired.because("send Content-Length, and no Transfer-Encoding"));
+    };
+    if length > MAX_BODY_BYTES {
+        return Err(Status::BodyTooLarge.because(format!("send {MAX_BODY_BYTES} bytes at most")));
+    }
+    Ok(length)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::net::Ipv4Addr;
+
+    use super::*;
+
+    const SHORT: Duration = Duration::from_millis(500);
+
+    /// The client's end and the server's.
+    fn connection() -> (TcpStream, TcpStream) {
+        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).unwrap();
+        let client = TcpStream::connect(listener.local_addr().unwrap()).unwrap();
+        (client, listener.accept().unwrap().0)
+    }
+
+    #[test]
+    fn nothing_is_read_after_the_deadline_though_bytes_keep_coming() {
+        let (mut client, server) = connection();
+        client.write_all(b"GET / HTTP/1.1\r\nHost: localhost\r\n\r\n").unwrap();
+        server.peek(&mut [0]).unwrap();
+        let mut reader = DeadlineReader { stream: &server, deadline: Instant::now() };
+        let refusal = read_request(&mut reader, &mut Vec::new()).err().unwrap();
+        assert_eq!(refusal.status.line(), "408 Request Timeout");
+    }
+
+    #[test]
+    fn a_client_that_takes_no_reply_is_given_up() {
+        let (mut client, server) = connection();
+        client.write_all(b"GET / HTTP/1.1\r\nHost: localhost\r\n\r\n").unwrap();
+        // More than the sockets' buffers hold.
+        let sound = |_: &Request| Ok(Reply::ok("audio/wav", vec![0; 128 << 20]));
+        let error = answer(server, SHORT, sound).unwrap_err();
+        assert!(matches!(error.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::TimedOut));
     }
 }

@@ -32,7 +32,7 @@ impl<'a> Server<'a> {
         let (definition, text) = reader::read(file)?;
         let sources = test.sources_folder();
         let store = Store::open(&test.answers_folder(), &definition, &text)?;
-        store.hold_to(Sources::read(&definition, sources)?)?;
+        store.check_sources(Sources::read(&definition, sources)?)?;
         let socket = TcpListener::bind((Ipv4Addr::LOCALHOST, port))
             .with_context(|| format!("cannot use port {port}; choose another with --port"))?;
         let stimuli = Stimuli::render(&definition, sources, &test.stimuli_folder(), notify)?;

@@ -82,10 +82,14 @@ impl<'a> TsSink<'a> {
     fn send_the_rest(&mut self) -> Result<()> {
         let is_cut_short =
             self.frames == self.span.most_frames(RATE) || interrupt::check().is_err();
-        match self.remux.take().filter(|_| !self.has_failed) {
-            Some(remux) if is_cut_short => remux.cut(&mut self.packets)?,
-            Some(remux) => remux.finish(&mut self.packets)?,
-            None => return Ok(()),
+        let Some(remux) = self.remux.take() else { return Ok(()) };
+        if self.has_failed {
+            return Ok(());
+        }
+        if is_cut_short {
+            remux.cut(&mut self.packets)?;
+        } else {
+            remux.finish(&mut self.packets)?;
         }
         self.send()
     }
@@ -93,7 +97,11 @@ impl<'a> TsSink<'a> {
 
 impl Sink for TsSink<'_> {
     fn write(&mut self, step: &Step, controls: &Controls) -> Result<()> {
-        self.take(step, controls).inspect_err(|_| self.has_failed = true)
+        let outcome = self.take(step, controls);
+        if outcome.is_err() {
+            self.has_failed = true;
+        }
+        outcome
     }
 
     fn finish(mut self: Box<Self>) -> Result<()> {

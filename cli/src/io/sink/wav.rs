@@ -27,10 +27,10 @@ impl Sink for WavSink<'_> {
         let Step::Audio(audio) = step else { return Ok(()) };
         let writer = match &mut self.writer {
             Some(writer) => writer,
-            unopened => {
+            None => {
                 let format =
                     WavFormat { layout: audio.layout, rate: self.rate, samples: self.samples };
-                unopened.insert(WavWriter::new(self.destination.create()?, format)?)
+                self.writer.insert(WavWriter::new(self.destination.create()?, format)?)
             }
         };
         Ok(writer.write(audio.samples)?)

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use rxmix::Service::VisuallyImpaired;
-use rxmix::{Choice, Config, Layout, Probe, ServiceChoice};
+use rxmix::{Choice, Config, Controls, Layout, Probe, Selection, ServiceChoice};
 
 use super::source::Source;
 use crate::input::Input;
@@ -76,31 +76,37 @@ impl Multiplex {
         choice.service = ServiceChoice::None;
         let mut multiplex =
             Self { path: path.into(), choice, layout: Layout::MONO, loudness: Loudness::default() };
-        let (mut renderer, mut meter) = (multiplex.renderer()?, None);
+        let mut renderer = multiplex.renderer()?;
+        let mut meter = None;
         while let Some(step) = renderer.step()? {
             let Step::Audio(audio) = step else { continue };
             multiplex.layout = audio.layout;
-            match &mut meter {
+            let meter = match &mut meter {
                 Some(meter) => meter,
-                unopened => unopened.insert(Meter::new(audio.layout)?),
-            }
-            .push(audio.samples)?;
+                None => meter.insert(Meter::new(audio.layout)?),
+            };
+            meter.push(audio.samples)?;
         }
-        let (name, layout) = (path.display(), multiplex.layout);
-        multiplex.loudness = meter.with_context(|| format!("{name}: no audio"))?.finish();
-        if let Some(rxmix::Selection { program, main, .. }) = renderer.controls().selection() {
-            notify(&format!("{name}: describing programme {program}, {layout} on PID {main}."));
-            let programs = renderer.controls().programs();
-            let streams =
-                programs.iter().filter(|it| it.number == program).flat_map(|it| &it.streams);
-            for old in streams.filter(|it| it.receiver_mix && it.service == VisuallyImpaired) {
+        multiplex.loudness =
+            meter.with_context(|| format!("{}: no audio", path.display()))?.finish();
+        multiplex.tell_selection(renderer.controls(), notify);
+        Ok(multiplex)
+    }
+
+    fn tell_selection(&self, controls: &Controls, notify: Notify) {
+        let Some(Selection { program, main, .. }) = controls.selection() else { return };
+        let name = self.path.display();
+        notify(&format!("{name}: describing programme {program}, {} on PID {main}.", self.layout));
+        let programs = controls.programs();
+        let streams = programs.iter().filter(|it| it.number == program).flat_map(|it| &it.streams);
+        for stream in streams {
+            if stream.receiver_mix && stream.service == VisuallyImpaired {
+                let pid = stream.pid;
                 notify(&format!(
-                    "PID {} is a description too. It is kept, and may be played first.",
-                    old.pid
+                    "PID {pid} is a description too. It is kept, and may be played first."
                 ));
             }
         }
-        Ok(multiplex)
     }
 
     /// Plays the main service alone, from the start.
@@ -111,7 +117,7 @@ impl Multiplex {
     }
 }
 
-/// PCM can look like a run of packets, so a file that names itself is taken at its word.
+/// PCM can look like a run of packets, so the signature of an audio file decides first.
 fn is_transport_stream(path: &Path) -> Result<bool> {
     let mut input = Input::open(path)?;
     input.advance()?;

@@ -37,8 +37,10 @@ impl Source {
         notify: Notify,
     ) -> Result<Self> {
         let mut recording = Recording::open(path, as_mono)?;
-        let (layout, name) = (recording.layout, path.display());
-        let (mut meter, mut samples) = (Meter::new(layout)?, Vec::new());
+        let layout = recording.layout;
+        let name = path.display();
+        let mut meter = Meter::new(layout)?;
+        let mut samples = Vec::new();
         loop {
             recording.read(FRAMES_PER_READ, &mut samples)?;
             if samples.is_empty() {
@@ -52,7 +54,8 @@ impl Source {
         let measured = loudness.integrated();
         let level = measured.unwrap_or(target());
         let wanted = if level < Track::QUIETEST.0 { RAISED_TO.0 } else { level.min(0.0) };
-        let gain = (wanted - level).min((-Decibels::from_factor(loudness.peak).0).max(0.0));
+        let headroom = (-Decibels::from_factor(loudness.peak).0).max(0.0);
+        let gain = (wanted - level).min(headroom);
         let shortfall = Track::QUIETEST.0 - (level + gain);
         let message = match measured {
             None => format!("{name}: {layout}, silent."),
@@ -67,6 +70,7 @@ impl Source {
             ),
         };
         notify(&message);
+        // prog_ref_level has steps of 0.25 dB.
         let stated = ((level + gain) * 4.0).round() / 4.0;
         let mut track = Track::new(layout, Lkfs(stated.max(Track::QUIETEST.0)));
         track.bitrate = kilobits.map(|kilobits| kilobits * 1000);

@@ -1,8 +1,8 @@
 //! Cues that follow the speech.
 
-use std::ops::Range;
+use rxmix_codecs::model::control::FADE_STEP_DB;
 
-use super::cue::{Cue, FADE_STEP_DB, MOST_DB, Ramps};
+use super::cue::{Cue, MOST_DB, Ramps};
 use crate::loudness::{LONGEST_PAUSE, Loudness, STEP};
 
 /// A cue for each passage of `narration`, which puts it `margin` LU above `programme`. Both are as
@@ -13,18 +13,23 @@ pub fn from_speech(
     margin: f32,
     ramps: Ramps,
 ) -> Vec<Cue> {
-    let cue = |(passage, row): (Range<usize>, usize)| {
-        let levels = programme.gated(passage.clone()).zip(narration.gated(passage.clone()));
-        let needed = levels.map_or(0.0, |(programme, narration)| programme - narration + margin);
-        let steps = (needed.clamp(0.0, MOST_DB) / FADE_STEP_DB).ceil();
-        Cue {
-            row,
+    let longest_pause = LONGEST_PAUSE.max(ramps.attack + ramps.release);
+    let mut cues = Vec::new();
+    for passage in narration.passages(longest_pause) {
+        let needed_db = match (programme.gated(passage.clone()), narration.gated(passage.clone())) {
+            (Some(programme), Some(narration)) => programme - narration + margin,
+            _ => 0.0,
+        };
+        let steps = (needed_db.clamp(0.0, MOST_DB) / FADE_STEP_DB).ceil();
+        cues.push(Cue {
+            // Row 1 of a sheet holds the headings.
+            row: cues.len() + 2,
             start: STEP * passage.start as u32,
             end: STEP * passage.end as u32,
+            // To a tenth, so that a sheet says -0.9 and not -0.90000004.
             fade_db: -(steps * FADE_STEP_DB * 10.0).round() / 10.0,
             ..Cue::default()
-        }
-    };
-    let longest_pause = LONGEST_PAUSE.max(ramps.attack + ramps.release);
-    narration.passages(longest_pause).into_iter().zip(2..).map(cue).collect()
+        });
+    }
+    cues
 }

@@ -1,93 +1,121 @@
 //! Cue sheets: CSV, in whatever way a spreadsheet saved it.
 
-use std::fmt::Write as _;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow, bail, ensure};
 
 use super::cue::{Cue, MOST_DB};
 use crate::text::printable;
-use crate::{Notify, values};
+use crate::{Notify, encoding, values};
 
 const COLUMNS: [&str; 7] =
     ["start", "end", "fade_db", "pan_deg", "centre_db", "front_db", "surround_db"];
-/// How many of the first columns a sheet must have.
-const REQUIRED: usize = 3;
-const SEPARATORS: [u8; 4] = *b",;\t|";
+// Places in `COLUMNS`. A sheet must have those before the pan.
+const START: usize = 0;
+const END: usize = 1;
+const FADE: usize = 2;
+const PAN: usize = 3;
+const CENTRE: usize = 4;
+const FRONT: usize = 5;
+const SURROUND: usize = 6;
 
-/// A row's number, as a spreadsheet shows it, and its cells.
-type Row = (usize, Vec<String>);
+const SEPARATORS: [u8; 4] = *b",;\t|";
+/// Byte-order marks of joined files, zero-width marks from web pages, and DOS's end of file.
+const INVISIBLE: [char; 5] = ['\u{FEFF}', '\u{200B}', '\u{200E}', '\u{200F}', '\u{1A}'];
+
+struct Row {
+    /// As a spreadsheet shows it.
+    number: usize,
+    cells: Vec<String>,
+}
+
+/// The row that names the columns.
+struct Header {
+    headings: Vec<String>,
+    /// Where each of [`COLUMNS`] is.
+    places: [Option<usize>; COLUMNS.len()],
+}
 
 /// A sheet that gives the same cues when it is read.
 pub fn to_csv(cues: &[Cue]) -> String {
     let has_gains = cues.iter().any(|cue| cue.gains_db != [0.0; 3]);
-    let columns = if has_gains { COLUMNS.len() } else { 4 };
-    let mut text = COLUMNS[..columns].join(",") + "\n";
+    let columns = if has_gains { &COLUMNS[..] } else { &COLUMNS[..=PAN] };
+    let mut text = columns.join(",") + "\n";
     for cue in cues {
-        write!(text, "{:.3},{:.3}", cue.start.as_secs_f64(), cue.end.as_secs_f64()).ok();
-        for value in [cue.fade_db, cue.pan_degrees].iter().chain(&cue.gains_db).take(columns - 2) {
-            // Adding zero turns -0 into 0.
-            text += &if value.is_finite() { format!(",{}", value + 0.0) } else { ",mute".into() };
+        let mut cells = vec![
+            format!("{:.3}", cue.start.as_secs_f64()),
+            format!("{:.3}", cue.end.as_secs_f64()),
+            spell(cue.fade_db),
+            spell(cue.pan_degrees),
+        ];
+        if has_gains {
+            cells.extend(cue.gains_db.map(spell));
         }
+        text += &cells.join(",");
         text.push('\n');
     }
     text
+}
+
+fn spell(value: f32) -> String {
+    // Adding zero turns -0 into 0.
+    if value.is_finite() { (value + 0.0).to_string() } else { "mute".into() }
 }
 
 /// The cues in order of time.
 pub fn parse(bytes: &[u8], notify: Notify) -> Result<Vec<Cue>> {
     let is_workbook = bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0");
     ensure!(!is_workbook, "this is a workbook; save the sheet as CSV");
-    let text = decode(bytes).replace("\r\n", "\n").replace('\r', "\n");
-    let is_header = |(_, cells): &Row| cells.iter().filter_map(|it| column(it)).count() >= 2;
-    let table = SEPARATORS.into_iter().find_map(|separator| {
-        let mut rows = rows(&text, separator);
-        Some((rows.find(is_header)?, rows))
-    });
-    let Some((header, rows)) = table else {
+    let text = encoding::decode_guessing(bytes).replace(INVISIBLE, "");
+    let Some((first, rows)) = find_table(&text) else {
         bail!("no row names the columns; put start,end,fade_db,pan_deg above the cues");
     };
-    let places = places(&header, notify)?;
+    let header = Header::read(first, notify)?;
     let mut cues = Vec::new();
-    for row in rows.filter(|row| row.1.iter().any(|it| !it.is_empty()) && row.1 != header.1) {
-        let (number, start) = (row.0, places[0].and_then(|at| row.1.get(at)));
-        if let Some(at) = row.1.iter().position(|cell| holds_rows(cell)) {
-            bail!("row {number}, column {}: a quotation mark is not closed; close it", at + 1);
+    for row in rows {
+        let is_blank = row.cells.iter().all(String::is_empty);
+        if is_blank || row.cells == header.headings {
+            continue;
         }
-        let is_comment = row.1[0].starts_with("# ") && start.is_none_or(|it| time(it).is_err());
+        if let Some(at) = row.cells.iter().position(|cell| holds_rows(cell)) {
+            bail!(
+                "row {}, column {}: a quotation mark is not closed; close it",
+                row.number,
+                at + 1
+            );
+        }
+        // "# 1" may be a scene's number, in a row that has a time.
+        let is_comment = row.cells[0].starts_with("# ") && time(header.cell(&row, START)).is_err();
         if !is_comment {
-            cues.push(cue(&row, &header.1, &places)?);
+            cues.push(header.cue(&row)?);
         }
     }
     cues.sort_by_key(|cue| cue.start);
     if let Some([first, second]) = cues.array_windows().find(|[a, b]| b.start < a.end) {
-        let (row, other) = (second.row, first.row);
+        let row = second.row;
+        let other = first.row;
         bail!("row {row}, column start: the cue in row {other} has not ended; cues cannot overlap");
     }
     Ok(cues)
+}
+
+/// The first row that names two columns, and the rows below it. The separator is the first that
+/// gives such a row.
+fn find_table(text: &str) -> Option<(Row, impl Iterator<Item = Row>)> {
+    let is_header = |row: &Row| row.cells.iter().filter_map(|cell| column(cell)).count() >= 2;
+    for separator in SEPARATORS {
+        let mut rows = rows(text, separator);
+        if let Some(header) = rows.find(is_header) {
+            return Some((header, rows));
+        }
+    }
+    None
 }
 
 /// Whether an open quotation has taken later cues into `cell`.
 fn holds_rows(cell: &str) -> bool {
     let times = |line: &str| line.split(SEPARATORS.map(char::from)).flat_map(time).count();
     cell.lines().skip(1).any(|line| times(line) >= 2)
-}
-
-/// UTF-32 and UTF-16 show in the zero bytes of their Latin letters and digits, with or without a
-/// byte-order mark. Only titles and notes would differ between other encodings.
-fn decode(bytes: &[u8]) -> String {
-    let zeros = |skip, step| bytes.iter().skip(skip).step_by(step).filter(|&&it| it == 0).count();
-    let text: String = if zeros(0, 1) * 3 > bytes.len() * 2 {
-        let word = if zeros(0, 4) > zeros(3, 4) { u32::from_be_bytes } else { u32::from_le_bytes };
-        bytes.as_chunks().0.iter().filter_map(|&it| char::from_u32(word(it))).collect()
-    } else if zeros(0, 1) * 8 > bytes.len() {
-        let word = if zeros(0, 2) > zeros(1, 2) { u16::from_be_bytes } else { u16::from_le_bytes };
-        String::from_utf16_lossy(&Vec::from_iter(bytes.as_chunks().0.iter().map(|&it| word(it))))
-    } else {
-        let latin_1 = |_| bytes.iter().map(|&byte| char::from(byte)).collect();
-        str::from_utf8(bytes).map_or_else(latin_1, str::to_owned)
-    };
-    text.replace(['\u{FEFF}', '\u{200B}', '\u{200E}', '\u{200F}', '\u{1A}'], "")
 }
 
 fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
@@ -99,9 +127,14 @@ fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
         // The reader passes over blank lines, which a spreadsheet counts.
         let rest = &text.as_bytes()[record.position()?.byte() as usize..];
         number += 1 + rest.iter().take_while(|&&byte| byte == b'\n').count();
-        let clean = |cell: &str| cell.trim().trim_matches('"').trim().to_owned();
-        Some((number, record.iter().map(clean).collect()))
+        Some(Row { number, cells: record.iter().map(clean).collect() })
     })
+}
+
+/// An ellipsis, as typed for "and so on", counts as space.
+fn clean(cell: &str) -> String {
+    let is_space = |character: char| character.is_whitespace() || character == '…';
+    cell.trim_matches(is_space).trim_matches('"').trim_matches(is_space).to_owned()
 }
 
 /// Which of [`COLUMNS`] a heading such as `Fade (dB)` names.
@@ -119,69 +152,99 @@ fn column(heading: &str) -> Option<usize> {
     })
 }
 
-/// Where each of [`COLUMNS`] is.
-fn places((row, headings): &Row, notify: Notify) -> Result<[Option<usize>; 7]> {
-    let mut places = [None; 7];
-    for (place, heading) in headings.iter().enumerate().filter(|(_, it)| !it.is_empty()) {
-        match column(heading) {
-            Some(known) if places[known].replace(place).is_some() => {
-                bail!("row {row}, column {}: there are two; remove one", COLUMNS[known])
-            }
-            Some(_) => {}
-            None => {
-                notify(&format!("The cue sheet's column \"{}\" is not used.", printable(heading)))
+impl Header {
+    fn read(Row { number, cells: headings }: Row, notify: Notify) -> Result<Self> {
+        let mut places = [None; COLUMNS.len()];
+        for (place, heading) in headings.iter().enumerate() {
+            match column(heading) {
+                Some(known) if places[known].is_some() => {
+                    bail!("row {number}, column {}: there are two; remove one", COLUMNS[known])
+                }
+                Some(known) => places[known] = Some(place),
+                None if heading.is_empty() => {}
+                None => notify(&format!(
+                    "The cue sheet's column \"{}\" is not used.",
+                    printable(heading)
+                )),
             }
         }
+        if let Some(missing) = places[..PAN].iter().position(Option::is_none) {
+            bail!("row {number}: there is no column {}; add it", COLUMNS[missing]);
+        }
+        Ok(Self { headings, places })
     }
-    match places[..REQUIRED].iter().position(Option::is_none) {
-        Some(missing) => bail!("row {row}: there is no column {}; add it", COLUMNS[missing]),
-        None => Ok(places),
-    }
-}
 
-fn cue((row, cells): &Row, headings: &[String], places: &[Option<usize>; 7]) -> Result<Cue> {
-    let last_headed = headings.iter().rposition(|heading| !heading.is_empty()).unwrap_or(0);
-    let is_stray = |&(at, cell): &(usize, &String)| at > last_headed && number(cell, &[]).is_some();
-    if let Some((at, cell)) = cells.iter().enumerate().find(is_stray) {
-        bail!(
-            "row {row}, column {}: \"{cell}\" has no heading; if numbers have decimal commas, \
-             separate the cells with semicolons",
-            at + 1
-        );
-    }
-    let cell = |column: usize| places[column].and_then(|at| cells.get(at)).map_or("", |it| it);
-    let wrong = |column: usize, remedy: &str| {
-        let found = match String::from_iter(cell(column).chars().take(40)) {
-            text if text.is_empty() => "the cell is empty".into(),
-            text => format!("\"{text}\" will not do"),
-        };
-        anyhow!("row {row}, column {}: {found}; {remedy}", COLUMNS[column])
-    };
-    let time = |column| time(cell(column)).map_err(|remedy| wrong(column, &remedy));
-    let level = |column: usize| match cell(column) {
-        "" if column >= REQUIRED => Ok(0.0),
-        text => {
-            level(text).ok_or_else(|| wrong(column, "give up to 76.2 dB, such as -12, or mute"))
+    fn cue(&self, row: &Row) -> Result<Cue> {
+        self.check_stray_numbers(row)?;
+        let start = self.time(row, START)?;
+        let end = self.time(row, END)?;
+        if end <= start {
+            return Err(self.mistake(row, END, "a cue must end after its start"));
         }
-    };
-    let (start, end) = (time(0)?, time(1)?);
-    if end <= start {
-        return Err(wrong(1, "a cue must end after its start"));
+        // A fade can only lower the programme, so its sign says nothing.
+        let fade_db = -self.level(row, FADE)?.abs();
+        let pan_degrees = self.pan(row)?;
+        let gains_db =
+            [self.level(row, CENTRE)?, self.level(row, FRONT)?, self.level(row, SURROUND)?];
+        Ok(Cue { row: row.number, start, end, fade_db, pan_degrees, gains_db })
     }
-    // A fade can only lower the programme, so its sign says nothing.
-    let fade_db = -level(2)?.abs();
-    let pan = if cell(3).is_empty() { Some(0.0) } else { number(cell(3), &["°", "deg"]) };
-    let pan = pan.filter(|pan| (-180.0..=360.0).contains(pan));
-    let pan = pan.ok_or_else(|| wrong(3, "give degrees to the right, from -180 to 180"))?;
-    let pan_degrees = if pan > 180.0 { pan - 360.0 } else { pan };
-    Ok(Cue {
-        row: *row,
-        start,
-        end,
-        fade_db,
-        pan_degrees,
-        gains_db: [level(4)?, level(5)?, level(6)?],
-    })
+
+    /// A number to the right of every heading shows that a decimal comma has split a cell.
+    fn check_stray_numbers(&self, row: &Row) -> Result<()> {
+        let last_headed =
+            self.headings.iter().rposition(|heading| !heading.is_empty()).unwrap_or(0);
+        for (at, cell) in row.cells.iter().enumerate().skip(last_headed + 1) {
+            ensure!(
+                number(cell, &[]).is_none(),
+                "row {}, column {}: \"{cell}\" has no heading; if numbers have decimal commas, \
+                 separate the cells with semicolons",
+                row.number,
+                at + 1
+            );
+        }
+        Ok(())
+    }
+
+    /// Empty if the sheet or the row has no such column.
+    fn cell<'a>(&self, row: &'a Row, column: usize) -> &'a str {
+        let cell = self.places[column].and_then(|at| row.cells.get(at));
+        cell.map_or("", String::as_str)
+    }
+
+    fn time(&self, row: &Row, column: usize) -> Result<Duration> {
+        time(self.cell(row, column)).map_err(|remedy| self.mistake(row, column, &remedy))
+    }
+
+    fn level(&self, row: &Row, column: usize) -> Result<f32> {
+        let text = self.cell(row, column);
+        if text.is_empty() && column != FADE {
+            return Ok(0.0);
+        }
+        level(text)
+            .ok_or_else(|| self.mistake(row, column, "give up to 76.2 dB, such as -12, or mute"))
+    }
+
+    fn pan(&self, row: &Row) -> Result<f32> {
+        let text = self.cell(row, PAN);
+        if text.is_empty() {
+            return Ok(0.0);
+        }
+        match number(text, &["°", "deg"]) {
+            Some(pan @ -180.0..=180.0) => Ok(pan),
+            Some(pan @ 180.0..=360.0) => Ok(pan - 360.0),
+            _ => Err(self.mistake(row, PAN, "give degrees to the right, from -180 to 180")),
+        }
+    }
+
+    fn mistake(&self, row: &Row, column: usize, remedy: &str) -> anyhow::Error {
+        let text: String = self.cell(row, column).chars().take(40).collect();
+        let found = if text.is_empty() {
+            "the cell is empty".into()
+        } else {
+            format!("\"{text}\" will not do")
+        };
+        anyhow!("row {}, column {}: {found}; {remedy}", row.number, COLUMNS[column])
+    }
 }
 
 /// Without its unit, and with a decimal point and a plain minus.

@@ -2,9 +2,7 @@
 
 use std::time::Duration;
 
-/// SCTE 193-2 section 7.3.
-pub const FADE_STEP_DB: f32 = 0.3;
-pub const GAIN_STEP_DB: f32 = 0.6;
+/// The deepest fade and the largest gain that can be sent (SCTE 193-2 section 7.3).
 pub const MOST_DB: f32 = 76.2;
 
 /// A span of narration, and how to mix it.

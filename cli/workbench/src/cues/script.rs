@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use rxmix::ControlData;
 use rxmix::mux::RATE;
+use rxmix_codecs::model::control::{FADE_STEP_DB, GAIN_STEP_DB, PAN_STEP_DEGREES};
 
-use super::cue::{Cue, FADE_STEP_DB, GAIN_STEP_DB, MOST_DB, Ramps};
+use super::cue::{Cue, MOST_DB, Ramps};
 use crate::time::duration;
 
 /// How long a receiver may take to glide to a new value.
@@ -33,20 +34,38 @@ impl Script {
         let middle = (from + to + GLIDE) / 2;
         let (past, coming) = self.cues.split_at(self.cues.partition_point(|cue| cue.end <= from));
         let touched = coming.iter().take_while(|cue| cue.start < to + GLIDE);
-        if let Some(cue) = touched.min_by_key(|cue| cue.start.max(middle) - cue.end.min(middle)) {
+        if let Some(cue) = touched.min_by_key(|cue| distance(cue, middle)) {
             return bytes(levels(cue, 1.0), cue.pan_degrees);
         }
-        let releasing = past.last().map(|cue| (cue, middle - cue.end, self.ramps.release));
-        let attacking = coming.first().map(|cue| (cue, cue.start - middle, self.ramps.attack));
-        let ramps =
-            [releasing, attacking].into_iter().flatten().filter(|(_, gap, ramp)| gap < ramp);
-        let nearest = ramps.clone().min_by_key(|&(_, gap, _)| gap);
-        let each = ramps.map(|(cue, gap, ramp)| levels(cue, 1.0 - gap.div_duration_f32(ramp)));
-        let strongest = each.fold([0.0f32; 4], |a, b| {
-            std::array::from_fn(|at| if a[at].abs() > b[at].abs() { a[at] } else { b[at] })
-        });
-        bytes(strongest, nearest.map_or(0.0, |(cue, ..)| cue.pan_degrees))
+
+        let mut strongest = [0.0f32; 4];
+        let mut pan_degrees = 0.0;
+        let mut nearest = Duration::MAX;
+        for (cue, ramp) in [(past.last(), self.ramps.release), (coming.first(), self.ramps.attack)]
+        {
+            let Some(cue) = cue else { continue };
+            let gap = distance(cue, middle);
+            if gap >= ramp {
+                continue;
+            }
+            let share = 1.0 - gap.div_duration_f32(ramp);
+            for (strongest, level) in strongest.iter_mut().zip(levels(cue, share)) {
+                if level.abs() >= strongest.abs() {
+                    *strongest = level;
+                }
+            }
+            if gap < nearest {
+                nearest = gap;
+                pan_degrees = cue.pan_degrees;
+            }
+        }
+        bytes(strongest, pan_degrees)
     }
+}
+
+/// Zero within the cue.
+fn distance(cue: &Cue, time: Duration) -> Duration {
+    cue.start.saturating_sub(time) + time.saturating_sub(cue.end)
 }
 
 /// The fade and the three gains in dB, `share` of the way to the cue's.
@@ -60,7 +79,7 @@ fn levels(cue: &Cue, share: f32) -> [f32; 4] {
 fn bytes([fade, gains @ ..]: [f32; 4], pan_degrees: f32) -> ControlData {
     ControlData::new(
         (-fade / FADE_STEP_DB).round() as u8,
-        (pan_degrees * 256.0 / 360.0).round() as i32 as u8,
+        (pan_degrees / PAN_STEP_DEGREES).round() as i32 as u8,
         gains.map(|gain| (gain / GAIN_STEP_DB).round() as i8 as u8),
     )
 }

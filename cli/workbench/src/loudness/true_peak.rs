@@ -1,10 +1,12 @@
-//! The true peak (ITU-R BS.1770 Annex 2), oversampling only the blocks that could hold it.
+//! The true peak (ITU-R BS.1770 Annex 2), oversampling only the audio that could hold it.
 
 use anyhow::Result;
 use ebur128::{EbuR128, Mode};
 use rxmix::Decibels;
 
 use rxmix::mux::RATE;
+
+use super::peak::sample_peak;
 
 /// A sine's crest lies at most 3 dB above its samples, at a quarter of the rate. This allows 4 dB.
 const MOST_OVERSHOOT: f32 = 1.6;
@@ -15,7 +17,7 @@ const HISTORY_FRAMES: usize = 32;
 pub struct TruePeak {
     meter: EbuR128,
     channels: usize,
-    /// The end of what came before the next block.
+    /// The end of what came before the next samples.
     history: Vec<f32>,
     peak: f32,
 }
@@ -29,9 +31,9 @@ impl TruePeak {
 
     /// Takes any number of whole frames.
     pub fn push(&mut self, samples: &[f32]) -> Result<()> {
-        let both = samples.iter().chain(&self.history);
-        if both.fold(0.0, |peak, sample| sample.abs().max(peak)) * MOST_OVERSHOOT > self.peak {
-            // The history takes up the jump from the last block that was measured.
+        let highest_sample = sample_peak(samples.iter().chain(&self.history).copied());
+        if highest_sample * MOST_OVERSHOOT > self.peak {
+            // The history takes up the jump from the last audio that was measured.
             self.meter.add_frames_f32(&self.history)?;
             self.meter.add_frames_f32(samples)?;
             for channel in 0..self.channels {

@@ -1,8 +1,9 @@
 //! Reads an audio file as floats at the stream's rate.
 
-pub mod headers;
+pub mod mp4;
 mod packets;
-mod resample;
+pub mod riff;
+mod speakers;
 
 use std::fs::File;
 use std::path::Path;
@@ -10,9 +11,9 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use rxmix::mux::RATE;
 use rxmix::{Layout, Speaker};
+use rxmix_codecs::pcm::Resampler;
 
 use self::packets::{CONVERT, Packets, Shape};
-use self::resample::Resampler;
 use crate::interrupt;
 
 /// 18 dB over full scale. A float file can hold anything.
@@ -45,8 +46,9 @@ impl Recording {
     fn start(file: File, path: &Path, as_mono: bool) -> Result<Self> {
         let mut packets = Packets::open(file, path)?;
         let shape = packets.next()?.context("there is no audio in it")?;
-        ensure!((1000..=768_000).contains(&shape.rate), "its sample rate is wrong; {CONVERT}");
-        let speakers = speakers(shape.channels, shape.mask).unwrap_or_default();
+        let wrong_rate = || format!("its sample rate is wrong; {CONVERT}");
+        ensure!((1000..=768_000).contains(&shape.rate), wrong_rate());
+        let speakers = speakers::of_channels(shape.channels, shape.mask).unwrap_or_default();
         let source = Layout::from_speakers(&speakers).with_context(|| {
             format!("its {} channels are for speakers that AAC does not have", shape.channels)
         })?;
@@ -56,9 +58,13 @@ impl Recording {
             Vec::from_iter((0..speakers.len()).filter(|&at| is_used(speakers[at])))
         };
         let is_rearranged = !layout.speakers().eq(speakers.iter().copied());
-        let delay = headers::mp4_delay(path).unwrap_or(0).saturating_mul(shape.rate.into())
+        let delay = mp4::delay(path).unwrap_or(0).saturating_mul(shape.rate.into())
             / packets.units_a_second;
-        let resampler = (shape.rate != RATE).then(|| Resampler::new(shape.rate, layout.channels()));
+        let mut resampler = None;
+        if shape.rate != RATE {
+            let converter = Resampler::new(shape.rate, RATE, layout.channels());
+            resampler = Some(converter.with_context(wrong_rate)?);
+        }
         let mut recording = Self {
             layout,
             name: path.display().to_string(),
@@ -66,11 +72,11 @@ impl Recording {
             shape,
             sources: is_rearranged.then(|| layout.speakers().map(channels_for).collect()),
             delay_left: (delay as usize).saturating_mul(shape.channels),
-            resampler: resampler.transpose()?,
+            resampler,
             ready: Vec::new(),
             has_ended: false,
         };
-        recording.take_packet()?;
+        recording.take_packet();
         Ok(recording)
     }
 
@@ -92,14 +98,19 @@ impl Recording {
             Some(_) => bail!("its rate or channels change part of the way through; {CONVERT}"),
             None => {
                 self.has_ended = true;
-                self.resampler.take().map_or(Ok(()), |it| it.finish(&mut self.ready))
+                if let Some(resampler) = self.resampler.take() {
+                    resampler.finish(|planes| interleave(planes, &mut self.ready));
+                }
             }
         }
+        Ok(())
     }
 
-    fn take_packet(&mut self) -> Result<()> {
+    fn take_packet(&mut self) {
         let samples = &mut self.packets.samples;
-        self.delay_left -= samples.drain(..self.delay_left.min(samples.len())).len();
+        let skipped = self.delay_left.min(samples.len());
+        samples.drain(..skipped);
+        self.delay_left -= skipped;
         for sample in samples.iter_mut() {
             *sample = if sample.is_nan() { 0.0 } else { sample.clamp(-LOUDEST, LOUDEST) };
         }
@@ -111,28 +122,23 @@ impl Recording {
             *samples = frames.flat_map(|frame| sources.iter().map(|of| mean(frame, of))).collect();
         }
         match &mut self.resampler {
-            Some(resampler) => resampler.push(samples, &mut self.ready)?,
+            Some(resampler) => {
+                let planes = separate(samples, self.layout.channels());
+                resampler.push(&planes, |planes| interleave(planes, &mut self.ready));
+            }
             None => self.ready.extend_from_slice(samples),
         }
-        Ok(())
     }
 }
 
-/// Each channel's speaker: by the channel mask, or else by what is usual for that many channels.
-fn speakers(channels: usize, mask: u64) -> Option<Vec<Speaker>> {
-    use Speaker::*;
-    const BACK: u64 = 0x30;
-    const SIDE: u64 = 0x600;
-    let usual = *[0x4, 0x3, 0x7, 0x107, 0x37, 0x3F, 0x13F, 0x63F].get(channels.checked_sub(1)?)?;
-    let mask = if channels > 2 && mask != 0 { mask } else { usual };
-    let back = match mask & BACK != 0 && mask & SIDE != 0 {
-        true => [LeftRear, RightRear],
-        false => [LeftSurround, RightSurround],
-    };
-    let speakers = [Left, Right, Centre, Lfe, back[0], back[1], LeftCentre, RightCentre]
-        .into_iter()
-        .chain([CentreSurround, LeftSurround, RightSurround, LeftTop, RightTop])
-        .zip([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14])
-        .filter_map(|(speaker, bit)| (mask >> bit & 1 == 1).then_some(speaker));
-    Some(Vec::from_iter(speakers)).filter(|speakers| speakers.len() == channels)
+/// One plane for each channel of interleaved `samples`.
+fn separate(samples: &[f32], channels: usize) -> Vec<Vec<f32>> {
+    let plane = |channel| samples.chunks_exact(channels).map(|frame| frame[channel]).collect();
+    (0..channels).map(plane).collect()
+}
+
+fn interleave(planes: &[&[f32]], out: &mut Vec<f32>) {
+    for frame in 0..planes[0].len() {
+        out.extend(planes.iter().map(|plane| plane[frame]));
+    }
 }

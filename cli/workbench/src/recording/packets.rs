@@ -17,7 +17,7 @@ use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 use symphonia::core::packet::Packet;
 
-use super::headers;
+use super::riff;
 
 pub const CONVERT: &str = "try converting it: ffmpeg -i INPUT OUTPUT.wav";
 /// More frames than an encoder pads an MP3 with.
@@ -61,7 +61,7 @@ impl Packets {
             .map_err(|_| {
                 anyhow!("this is not WAV, FLAC, MP3 or M4A that can be read; {CONVERT}")
             })?;
-        let mut mask = headers::wav_mask(path).or_else(|| tagged_mask(reader.as_mut()));
+        let mut mask = riff::channel_mask(path).or_else(|| tagged_mask(reader.as_mut()));
         let track = reader.first_track(TrackType::Audio).context("there is no audio in it")?;
         let not_decoded = || anyhow!("its codec is not decoded; {CONVERT}");
         let codec =
@@ -149,7 +149,7 @@ fn damaged(cause: impl std::fmt::Display) -> anyhow::Error {
 
 /// The library knows no RF64, which but for its name is a WAV of unknown length.
 fn source(mut file: File, path: &Path) -> Result<Box<dyn MediaSource>> {
-    let Some(end) = headers::rf64_end(path) else { return Ok(Box::new(file)) };
+    let Some(end) = riff::rf64_end(path) else { return Ok(Box::new(file)) };
     file.seek_relative(4)?;
     Ok(Box::new(ReadOnlySource::new(b"RIFF".chain(file).take(end))))
 }

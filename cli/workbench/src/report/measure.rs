@@ -46,11 +46,12 @@ impl Measured {
 
 struct Meters {
     layout: Layout,
-    /// The programme, the narration and the mix.
-    loudness: [Meter; 3],
+    programme: Meter,
+    narration: Meter,
+    mix: Meter,
     true_peak: TruePeak,
     states: Vec<Status>,
-    frames: usize,
+    frames: u64,
     lowest_gain: f32,
 }
 
@@ -58,7 +59,9 @@ impl Meters {
     fn new(layout: Layout) -> Result<Self> {
         Ok(Self {
             layout,
-            loudness: [Meter::new(layout)?, Meter::new(layout)?, Meter::new(layout)?],
+            programme: Meter::new(layout)?,
+            narration: Meter::new(layout)?,
+            mix: Meter::new(layout)?,
             true_peak: TruePeak::new(layout.channels())?,
             states: Vec::new(),
             frames: 0,
@@ -67,15 +70,13 @@ impl Meters {
     }
 
     fn push(&mut self, audio: &MixedAudio, mut status: Status) -> Result<()> {
-        for (meter, samples) in
-            self.loudness.iter_mut().zip([audio.programme, audio.narration, audio.samples])
-        {
-            meter.push(samples)?;
-        }
+        self.programme.push(audio.programme)?;
+        self.narration.push(audio.narration)?;
+        self.mix.push(audio.samples)?;
         self.true_peak.push(audio.samples)?;
-        self.frames += audio.mixed.frames;
+        self.frames += audio.mixed.frames as u64;
         self.lowest_gain = self.lowest_gain.min(status.limiter.0);
-        if self.frames.is_multiple_of(STEP_FRAMES) {
+        if self.frames.is_multiple_of(STEP_FRAMES as u64) {
             status.limiter = Decibels(std::mem::take(&mut self.lowest_gain));
             self.states.push(status);
         }
@@ -102,22 +103,21 @@ pub fn measure(input: Input, config: Config) -> Result<Measured> {
             Step::Audio(audio) => {
                 let meters = match &mut meters {
                     Some(meters) => meters,
-                    unopened => unopened.insert(Meters::new(audio.layout)?),
+                    None => meters.insert(Meters::new(audio.layout)?),
                 };
                 meters.push(&audio, controls.status())?;
                 messages.extend(status.since_last(&controls));
             }
         }
     }
-    let Meters { layout, loudness, true_peak, states, .. } = meters.context("no audio came out")?;
-    let [programme, narration, mix] = loudness.map(Meter::finish);
+    let meters = meters.context("no audio came out")?;
     Ok(Measured {
-        layout,
-        programme,
-        narration,
-        mix,
-        true_peak: true_peak.level(),
-        states,
+        layout: meters.layout,
+        programme: meters.programme.finish(),
+        narration: meters.narration.finish(),
+        mix: meters.mix.finish(),
+        true_peak: meters.true_peak.level(),
+        states: meters.states,
         messages,
         faults: controls.faults(),
         findings: checker.finish()?.findings,

@@ -84,18 +84,22 @@ fn loudness(measured: &Measured) -> String {
 fn passages(passages: &[Passage]) -> String {
     let groups = if passages.iter().any(|it| it.gains != [0.0; 3]) { 3 } else { 0 };
     let row = |it: &Passage| {
-        let verdict = match it.is_hard_to_hear() {
-            true => Cell::Html("<span class=\"warning\">Hard to hear</span>".into()),
-            false => Cell::Text("Clear".into()),
+        let verdict = if it.is_hard_to_hear() {
+            Cell::Html("<span class=\"warning\">Hard to hear</span>".into())
+        } else {
+            Cell::Text("Clear".into())
         };
-        let levels = [
+        let mut cells = span(&it.steps);
+        cells.extend([
             number(it.narration, "silent"),
             number(it.programme, "silent"),
             number(it.margin(), "alone"),
-        ];
-        let rest = [verdict, number(it.fade, "mute"), number(it.pan_degrees, "")];
-        let gains = it.gains.into_iter().take(groups).map(|gain| number(gain, "mute"));
-        span(&it.steps).into_iter().chain(levels).chain(rest).chain(gains).collect()
+            verdict,
+            number(it.fade, "mute"),
+            number(it.pan_degrees, ""),
+        ]);
+        cells.extend(it.gains[..groups].iter().map(|&gain| number(gain, "mute")));
+        cells
     };
     let headings = [
         "Start",
@@ -131,14 +135,15 @@ fn interruptions(figures: &Figures) -> String {
 
 fn findings_table(measured: &Measured) -> String {
     let rows = measured.findings.iter().map(|it| {
-        let words = [it.rule.into(), it.severity.id().into(), it.clause.into(), it.pid.to_string()];
-        let numbers = [clock_time(it.time), it.count.to_string()].map(Cell::Number);
-        words
-            .map(Cell::Text)
-            .into_iter()
-            .chain(numbers)
-            .chain([Cell::Text(it.message.clone())])
-            .collect()
+        vec![
+            Cell::Text(it.rule.into()),
+            Cell::Text(it.severity.id().into()),
+            Cell::Text(it.clause.into()),
+            Cell::Text(it.pid.to_string()),
+            Cell::Number(clock_time(it.time)),
+            Cell::Number(it.count.to_string()),
+            Cell::Text(it.message.clone()),
+        ]
     });
     let headings = ["Rule", "Severity", "Clause", "PID", "First time", "Count", "What is wrong"];
     table_or_none("Departures from the standards", &headings, rows.collect())

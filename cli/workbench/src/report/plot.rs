@@ -11,7 +11,7 @@ use crate::text::clock_time;
 
 const LEFT: f32 = 56.0;
 const WIDTH: f32 = 880.0;
-/// Two units to a point keeps a film's plot as small as a short one's.
+/// One point for every two units of width, so that a film's plot is no larger than a clip's.
 const MAX_POINTS: usize = 440;
 const TITLE_HEIGHT: f32 = 38.0;
 /// Momentary loudness is taken over 400 ms.
@@ -56,7 +56,7 @@ pub fn plot(measured: &Measured, figures: &Figures) -> String {
         let audible = |bin| mean(window(bin).iter().copied()).filter(|&level| level > -70.0);
         Series { name, points: bins().map(|bin| audible(bin).unwrap_or(f32::NAN)).collect() }
     };
-    // Each point shows the furthest that its stretch goes from rest.
+    // Each point shows the value furthest from zero among its steps.
     let state = |name, value: &dyn Fn(&Status) -> f32| {
         let furthest = |bin: Range<usize>| {
             measured.states[bin].iter().map(value).max_by(|a, b| a.abs().total_cmp(&b.abs()))
@@ -66,7 +66,9 @@ pub fn plot(measured: &Measured, figures: &Figures) -> String {
     let mut gains = vec![state("fade", &|it| it.fade.0)];
     for (group, name) in ["centre", "front", "surround"].into_iter().enumerate() {
         let series = state(name, &|it| it.gains[group].0);
-        gains.extend(series.points.iter().any(|&gain| gain != 0.0).then_some(series));
+        if series.points.iter().any(|&gain| gain != 0.0) {
+            gains.push(series);
+        }
     }
     let all_gains = || gains.iter().flat_map(|series| &series.points).copied();
     let lowest = (all_gains().fold(-10.0, f32::min).max(-40.0) / 10.0).floor() * 10.0;
@@ -148,7 +150,8 @@ impl Plot {
         for (Series { name, points }, class) in
             series.iter().zip(["line a", "line b", "line c", "line d"])
         {
-            let (mut data, mut pen) = (String::new(), 'M');
+            let mut data = String::new();
+            let mut pen = 'M';
             for (index, &value) in points.iter().enumerate() {
                 let x = LEFT + WIDTH * (index as f32 + 0.5) / points.len() as f32;
                 if value.is_finite() {
@@ -174,7 +177,8 @@ impl Plot {
             let [from, to] = [span.start, span.end].map(|step| (self.x(step) - LEFT) as usize);
             columns[from.min(WIDTH as usize - 2)..to.max(from + 2).min(WIDTH as usize)].fill(true);
         }
-        let (mut data, mut x) = (String::new(), LEFT);
+        let mut data = String::new();
+        let mut x = LEFT;
         for run in columns.chunk_by(|a, b| a == b) {
             if run[0] {
                 data += &format!("M{x} {top}h{0}v12h-{0}z", run.len());
@@ -202,7 +206,8 @@ impl Plot {
                 label.trim_end_matches(".000"),
             );
         }
-        let (width, height) = (LEFT + WIDTH + 32.0, self.top + 34.0);
+        let width = LEFT + WIDTH + 32.0;
+        let height = self.top + 34.0;
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"plot\" viewBox=\"0 0 {width} {height}\" role=\"img\" aria-label=\"{description}\">\n\
              <style>{STYLE}</style>\n<rect class=\"paper\" width=\"{width}\" height=\"{height}\"/>\n{}</svg>\n",
