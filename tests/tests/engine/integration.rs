@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use rxmix::{
-    Codec, Config, ControlData, Decibels, Error, Language, Layout, PcmBlock, Pts, Role, Service,
-    ServiceChoice, Settings,
+    Codec, Config, ControlData, Decibels, Error, Feeder, Language, Layout, PcmBlock, Pts, Role,
+    Service, ServiceChoice, Settings,
 };
 use rxmix_testkit::audio::{Audio, RATE, assert_db};
 use rxmix_testkit::descriptors::{Scte, control, descriptor, iso_639};
@@ -78,6 +78,39 @@ fn bare_access_units_are_taken_with_their_configuration() {
         });
     }
     assert_eq!(run.finish().unwrap().audio, render(&mux([Track::new(MAIN, &frames, 1)])));
+}
+
+#[test]
+fn a_seek_keeps_the_configuration_of_bare_access_units_and_a_flush_forgets_it() {
+    let frames = Frames::adts(&Audio::tones(&[LEFT_HZ, RIGHT_HZ], 1.0));
+    let mut run = Run::new(config(|it| it.settings.choice.service = ServiceChoice::None));
+    run.feeder.set_audio_specific_config(Role::Main, &[0x11, 0x90]).unwrap();
+    let mut play = |jump: fn(&mut Feeder)| {
+        jump(&mut run.feeder);
+        run.audio.samples.clear();
+        for (frame, index) in frames.frames.iter().zip(0..) {
+            let pts = Some(Pts::from_ticks(index * 1920));
+            run.push(|it| it.push_access_units(Role::Main, &frame[7..], pts, None));
+        }
+        run.feeder.finish()?;
+        run.catch_up();
+        Ok(run.audio.clone())
+    };
+    let expected = Ok(render(&mux([Track::new(MAIN, &frames, 1)])));
+    assert_eq!(play(|_| ()), expected);
+    assert_eq!(play(|feeder| feeder.seek(None)), expected);
+    assert!(matches!(play(Feeder::flush), Err(Error::NoAudio { .. })));
+}
+
+#[test]
+fn pushed_audio_that_is_not_decoded_is_named() {
+    let coded = ffmpeg::encode(&Audio::tones(&[LEFT_HZ, RIGHT_HZ], 0.5), "-c:a ac3 -f ac3");
+    let mut run = Run::new(Config::default());
+    run.push(|it| it.push_access_units(Role::Main, &coded, Some(Pts::default()), None));
+    for error in [run.feeder.problem().unwrap(), run.feeder.finish().unwrap_err()] {
+        assert!(matches!(error, Error::NotDecoded { codec: Codec::Ac3, .. }), "{error}");
+        assert!(error.to_string().contains("the main service carries AC-3"), "{error}");
+    }
 }
 
 #[test]

@@ -14,6 +14,7 @@ mod limiter;
 mod live;
 mod metadata;
 mod mixing;
+mod platform_decoder;
 mod preselections;
 mod real_time;
 mod s302m;
