@@ -11,3 +11,8 @@ pub mod ffmpeg;
 pub mod files;
 pub mod random;
 pub mod ts;
+
+/// Compiles the README's example.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;
