@@ -64,8 +64,12 @@ fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     quantile(values, 0.5)
 }
 
-fn verdict(figure: f64, target: f64) -> String {
-    format!("{figure:.2} ({target:.1}{})", if figure <= target { "" } else { ", missed" })
+/// The median of `ratios`, with their lowest and highest, and the target.
+fn verdict(ratios: &[f64], target: f64) -> String {
+    let (middle, lowest) = (median(ratios.to_vec()), quantile(ratios.to_vec(), 0.0));
+    let highest = ratios.iter().copied().fold(lowest, f64::max);
+    let missed = if middle <= target { "" } else { ", missed" };
+    format!("{middle:.2}, {lowest:.2} to {highest:.2} ({target:.1}{missed})")
 }
 
 fn write(work: &Work, seconds: f64, path: &Path) {
@@ -89,14 +93,14 @@ fn rendering(path: &Path) {
             ([ours(path, options[0]), peer(path, options[1])], decoding.as_secs_f64())
         };
         let rounds = Vec::from_iter((0..PAIRS).map(round));
-        let wall = median(rounds.iter().map(|([ours, peer], _)| ours.wall / peer.wall));
-        let cpu = median(rounds.iter().map(|([ours, peer], _)| ours.cpu / peer.cpu));
+        let wall = Vec::from_iter(rounds.iter().map(|([ours, peer], _)| ours.wall / peer.wall));
+        let cpu = Vec::from_iter(rounds.iter().map(|([ours, peer], _)| ours.cpu / peer.cpu));
         let floor = median(rounds.iter().map(|([_, peer], decoding)| decoding / peer.cpu));
         let [ours, peer] = [0, 1].map(|side| {
             let of = |figure: fn(Cost) -> f64| median(rounds.iter().map(|it| figure(it.0[side])));
             format!("{:.2} s, {:.0} MB", of(|it| it.wall), of(|it| it.megabytes))
         });
-        let (wall, cpu) = (verdict(wall, targets[0]), verdict(cpu, targets[1]));
+        let (wall, cpu) = (verdict(&wall, targets[0]), verdict(&cpu, targets[1]));
         println!("| {} | {wall} | {cpu} | {floor:.2} | {ours} | {peer} |", work.name);
     }
 }
@@ -149,7 +153,7 @@ fn zapping() {
 
 fn main() {
     let input = tempfile::Builder::new().suffix(".ts").tempfile().expect("a temporary file");
-    println!("Ratios are rxmix to FFmpeg, as medians of {PAIRS} pairs of runs.\n");
+    println!("Ratios are rxmix to FFmpeg, as the median and range of {PAIRS} pairs of runs.\n");
     rendering(input.path());
     length(input.path());
     mixer();
