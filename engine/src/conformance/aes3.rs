@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use super::log::Place;
 use super::rules::*;
 use crate::model::{Flicks, Pts, StreamTime};
-use crate::ts::{Pes, PesHeader, PmtStream};
+use crate::ts::pes::{Pes, PesHeader};
+use crate::ts::psi::PmtStream;
 use rxmix_codecs::AccessUnit;
 use rxmix_codecs::pcm::s302m::{HEADER_BYTES, Header};
 

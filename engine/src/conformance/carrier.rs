@@ -1,7 +1,7 @@
 //! The PES packet that a frame starts in.
 
 use crate::model::Flicks;
-use crate::ts::PesHeader;
+use crate::ts::pes::PesHeader;
 
 /// What is known of the PES packet that a frame starts in.
 #[derive(Clone, Copy)]

@@ -5,7 +5,7 @@ use super::log::Place;
 use super::rules::*;
 use crate::model::ControlData;
 use crate::model::control::is_tagged;
-use crate::ts::PesHeader;
+use crate::ts::pes::PesHeader;
 
 pub(super) fn is_present(header: &PesHeader) -> bool {
     header.private_data.as_ref().is_some_and(is_tagged)

@@ -3,9 +3,9 @@
 use super::log::{Log, Place};
 use super::rules::*;
 use crate::model::{Flicks, Language, Service};
+use crate::ts::psi::{Pmt, PmtStream};
 use crate::ts::signalling::aac_descriptor::{AacDescriptor, TAG};
 use crate::ts::signalling::is_scte;
-use crate::ts::{Pmt, PmtStream};
 
 const USAC_PROFILE: u8 = 3;
 

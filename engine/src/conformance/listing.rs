@@ -3,9 +3,9 @@
 use std::fmt;
 
 use crate::model::{AudioStream, Codec, Pid, Service};
+use crate::ts::psi::{Pmt, PmtStream};
 use crate::ts::signalling::aac_descriptor::{self, AacDescriptor};
 use crate::ts::signalling::is_scte;
-use crate::ts::{Pmt, PmtStream};
 
 /// What a stream is held to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

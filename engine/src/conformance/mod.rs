@@ -24,8 +24,13 @@ pub use self::rules::Severity;
 use self::stream::StreamCheck;
 use crate::model::{Choice, Error, Faults, Flicks, Pid, Pts};
 use crate::select::{goes_with, refusal};
+use crate::ts::demux::{Demux, Item};
+use crate::ts::packet::Packet;
+use crate::ts::pes::Pes;
+use crate::ts::psi::Pmt;
 use crate::ts::signalling::describe;
-use crate::ts::{Demux, Item, Packet, PacketSync, Pes, Pmt, TsOutput, TsReader};
+use crate::ts::sync::PacketSync;
+use crate::ts::{TsOutput, TsReader};
 
 /// A larger step in the time stamps is a splice, across which time stands still.
 const LONGEST_STEP: Flicks = Flicks::from_millis(15_000);

@@ -3,10 +3,10 @@
 use super::log::{Log, Place};
 use super::rules::*;
 use crate::model::Flicks;
+use crate::ts::psi::{Pmt, PmtStream};
 use crate::ts::signalling::nga::{
     self, AUDIO_PRESELECTION, EMERGENCY_INFORMATION, STREAM_IDENTIFIER,
 };
-use crate::ts::{Pmt, PmtStream};
 
 const ISO_639: u8 = 0x0A;
 const MPEG_H_MAIN: u8 = 0x2D;

@@ -88,7 +88,8 @@ impl RandomAccess {
         if is_rap {
             self.since = Flicks::ZERO;
         }
-        (self.before, self.since) = (self.since, self.since + unit.duration);
+        self.before = self.since;
+        self.since = self.since + unit.duration;
         let Some(header) = carrier.header.filter(|_| is_rap && must_be_one) else { return };
 
         place.expect(

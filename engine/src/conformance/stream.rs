@@ -16,7 +16,7 @@ use super::log::{Log, Place};
 use super::random_access::Unframed;
 use super::{aac, aes3, control, rules};
 use crate::model::{Flicks, Pts, Service};
-use crate::ts::Pes;
+use crate::ts::pes::Pes;
 
 /// PES packets whose frames may still be held by the framer.
 const MAX_OPEN_PACKETS: usize = 256;

@@ -2,14 +2,14 @@
 
 use std::time::Duration;
 
-use rxmix_codecs::{Framer, Framing};
+use rxmix_codecs::Framer;
 
-use super::passthrough::AccessUnit;
-use super::stages::Stages;
+use super::passthrough::{AccessUnit, PassthroughQueue};
 use crate::link::{Locked, SharedState};
 use crate::model::{Choice, Config, Error, Flicks, Pid, Pts, Role, ServiceChoice, StreamTime};
-use crate::pipeline::{Decoder, Pipelines};
+use crate::pipeline::{Decoder, Opening, Pipelines};
 use crate::select::{StreamSelector, not_decoded, refusal};
+use crate::timeline::Timeline;
 use crate::ts::TsReader;
 
 /// Tables repeat at least twice a second (ETSI TR 101 290), so even live input waits this long.
@@ -21,22 +21,37 @@ const LEAST_TIMEOUT: Flicks = Flicks::from_millis(1000);
 /// PES packets or access units ([`Self::push_pes`], [`Self::push_access_units`]); and decoded audio
 /// ([`Self::push_pcm`]). None of them waits: when the mixer has enough ahead of it, they say so.
 pub struct Feeder {
-    /// `None` until transport stream bytes are fed.
-    reader: Option<Box<TsReader>>,
-    /// By role: the framer of what is pushed, and the configuration of any bare frames.
+    pub(super) config: Config,
+    pub(super) shared: Locked<SharedState>,
+    // The stages, in order. The reader is `None` until a transport stream is fed, and each role's
+    // framer until something is pushed.
+    pub(super) reader: Option<TsReader>,
+    pub(super) selector: StreamSelector,
     pub(super) framers: [Option<Framer>; 2],
-    pub(super) raw_framings: [Option<Framing>; 2],
-    pub(super) stages: Stages,
-    pub(super) is_finished: bool,
+    pub(super) passthrough: PassthroughQueue,
+    pub(super) opening: Opening,
+    pub(super) timeline: Timeline,
+    pub(super) pipelines: Pipelines,
+    /// The associated stream, and whether it has promised or carried control data.
+    pub(super) associated: Option<Pid>,
+    pub(super) expects_control: bool,
+    pub(crate) is_finished: bool,
 }
 
 impl Feeder {
     pub(crate) fn new(config: &Config, shared: Locked<SharedState>, pipelines: Pipelines) -> Self {
         Self {
+            config: *config,
+            shared,
             reader: None,
+            selector: StreamSelector::default(),
             framers: Default::default(),
-            raw_framings: Default::default(),
-            stages: Stages::new(config, shared, pipelines),
+            passthrough: PassthroughQueue::default(),
+            opening: Opening::new(config.layout),
+            timeline: Timeline::default(),
+            pipelines,
+            associated: None,
+            expects_control: false,
             is_finished: false,
         }
     }
@@ -51,21 +66,22 @@ impl Feeder {
             return bytes.len();
         }
         if self.reader.is_none() {
-            let Config { max_wait, external_decoding, .. } = self.stages.config;
+            let Config { max_wait, external_decoding, .. } = self.config;
             let timeout = Flicks::from_duration(max_wait).max(LEAST_TIMEOUT);
-            self.reader = Some(Box::new(TsReader::new(timeout)));
-            self.stages.selector = StreamSelector::new(self.choice(), external_decoding);
+            self.reader = Some(TsReader::new(timeout));
+            self.selector = StreamSelector::new(self.choice(), external_decoding);
             // From here on the tables say whether there is one.
-            self.stages.timeline.expects_associated = false;
+            self.timeline.expects_associated = false;
         }
         self.pump();
         let mut taken = 0;
         for slice in bytes.chunks(TsReader::SLICE) {
-            let has_room = !self.stages.is_full() && !self.stages.awaits_platform();
-            let Some(reader) = self.reader.as_mut().filter(|_| has_room) else { break };
-            reader.push(slice);
-            self.stages.read(reader);
-            self.stages.decode();
+            if self.is_full() || self.awaits_platform() {
+                break;
+            }
+            self.reader.iter_mut().for_each(|reader| reader.push(slice));
+            self.read();
+            self.decode();
             taken += slice.len();
         }
         taken
@@ -77,31 +93,31 @@ impl Feeder {
     pub fn pump(&mut self) {
         let choice = self.choice();
         if self.reader.is_none() {
-            self.stages.timeline.expects_associated = choice.service != ServiceChoice::None;
-        } else if choice != *self.stages.selector.choice() && !self.is_finished {
-            self.stages.selector.set_choice(choice);
-            self.stages.follow_selection();
+            self.timeline.expects_associated = choice.service != ServiceChoice::None;
+        } else if choice != *self.selector.choice() && !self.is_finished {
+            self.selector.set_choice(choice);
+            self.follow_selection();
         }
-        self.stages.decode();
+        self.decode();
     }
 
     /// For live input: stops waiting for the associated service, as far as it takes for the mixer
     /// to have `ready` ahead of it. Call it often, with two or three of the device's periods.
     pub fn top_up(&mut self, ready: Duration) {
-        self.stages.timeline.hurry_to(self.stages.pipelines.mixed() + Flicks::from_duration(ready));
+        self.timeline.hurry_to(self.pipelines.mixed() + Flicks::from_duration(ready));
         self.pump();
     }
 
     /// The main audio that has been fed and not yet mixed. With live input its trend shows how the
     /// sender's clock runs against the device's.
     pub fn buffered(&self) -> Duration {
-        (self.stages.timeline.received() - self.stages.pipelines.mixed()).to_duration()
+        (self.timeline.main.end() - self.pipelines.mixed()).to_duration()
     }
 
     /// Why there is no sound yet, judging by the input so far; `None` once there is.
     pub fn problem(&self) -> Option<Error> {
-        let Stages { selector, opening, timeline, .. } = &self.stages;
-        if timeline.reach().is_some() {
+        let Self { selector, opening, timeline, .. } = self;
+        if timeline.main.reach().is_some() {
             return None;
         }
         Some(match (&self.reader, selector.selection(), opening.refused) {
@@ -122,14 +138,13 @@ impl Feeder {
     /// Ends the coded input but not the stream, so that the last access units can be collected
     /// with [`Self::next_access_unit`] and their PCM pushed before [`Self::finish`].
     pub fn drain(&mut self) {
-        if let Some(reader) = &mut self.reader {
-            reader.finish();
-            self.stages.read(reader);
-        }
+        self.reader.iter_mut().for_each(TsReader::finish);
+        self.read();
         for role in Role::BOTH {
             self.finish_framer(role);
-            self.stages.passthrough.finish(role);
+            self.passthrough.finish(role);
         }
+        self.decode();
     }
 
     /// Ends the stream, so that the mixer plays to its last sample.
@@ -140,7 +155,11 @@ impl Feeder {
         if !self.is_finished {
             self.pump();
             self.drain();
-            self.stages.finish();
+            self.opening.start();
+            self.place_opened();
+            self.timeline.finish();
+            self.decode();
+            self.pipelines.finish();
             self.is_finished = true;
         }
         self.pump();
@@ -151,25 +170,30 @@ impl Feeder {
     /// at the first random access point. The settings and the output's layout stay.
     pub fn flush(&mut self) {
         if self.reader.take().is_some() {
-            self.stages.selector = StreamSelector::default();
-            self.stages.follow_selection();
-            self.stages.shared.lock().formats = [None; 2];
+            self.selector = StreamSelector::default();
+            self.follow_selection();
+            self.shared.lock().formats = [None; 2];
         }
-        self.raw_framings = Default::default();
-        self.stages.expects_control = false;
+        self.framers = Default::default();
+        self.expects_control = false;
         self.seek(None);
     }
 
     /// As [`Self::flush`], for input that goes on from elsewhere in the same multiplex, whose
     /// tables are kept, as is an AudioSpecificConfig that was set.
     ///
-    /// The output starts exactly at `start` if the input starts before it, by up
-    /// to a minute, and otherwise with the first audio.
+    /// The output starts exactly at `start` if the input starts before it, by up to a minute, and
+    /// otherwise with the first audio.
     pub fn seek(&mut self, start: Option<Pts>) {
-        self.reader.iter_mut().for_each(|reader| reader.restart());
-        self.framers = Default::default();
+        self.reader.iter_mut().for_each(TsReader::restart);
+        self.selector.restart();
+        self.framers.iter_mut().flatten().for_each(Framer::restart);
+        self.passthrough = PassthroughQueue::default();
+        self.opening = Opening::new(self.opening.layout);
+        self.timeline.restart(start.map(StreamTime::from));
+        self.pipelines.flush();
         self.is_finished = false;
-        self.stages.restart(start.map(StreamTime::from));
+        self.decode();
     }
 
     /// Starts the output `length` later, with holes and splices counted as if it had all been
@@ -178,13 +202,13 @@ impl Feeder {
     /// Call it before any input, or straight after [`Self::seek`] or [`Self::flush`]. Once there
     /// is main audio it does nothing.
     pub fn skip(&mut self, length: Duration) {
-        self.stages.timeline.skip(Flicks::from_duration(length));
+        self.timeline.main.skip = Flicks::from_duration(length);
     }
 
     /// How far the main audio that has been fed reaches: the PTS at its end, and its length since
     /// the start or the last seek. With [`Self::skip`], it maps a file without decoding it.
     pub fn reach(&self) -> Option<(Pts, Duration)> {
-        self.stages.timeline.reach().map(|(time, length)| (time.to_pts(), length.to_duration()))
+        self.timeline.main.reach().map(|(time, length)| (time.to_pts(), length.to_duration()))
     }
 
     /// The next access unit that this build does not decode, if
@@ -192,30 +216,16 @@ impl Feeder {
     /// control data through [`Self::push_pcm`]. The feeder is full while 256 are uncollected,
     /// and while a decoder that returns audio is more than two seconds behind.
     pub fn next_access_unit(&mut self) -> Option<AccessUnit> {
-        self.stages.passthrough.poll()
+        self.passthrough.poll()
     }
 
     /// Takes over one service's decoding, so that it can run on another thread. The samples are
     /// the same. `None` if it has been taken already.
     pub fn take_decoder(&mut self, role: Role) -> Option<Decoder> {
-        self.stages.pipelines.decoders[role as usize].take()
-    }
-
-    pub(crate) fn is_finished(&self) -> bool {
-        self.is_finished
-    }
-
-    pub(crate) fn is_full(&self) -> bool {
-        self.stages.is_full()
-    }
-
-    pub(super) fn finish_framer(&mut self, role: Role) {
-        for unit in self.framers[role as usize].iter_mut().flat_map(Framer::finish) {
-            self.stages.take(role, unit);
-        }
+        self.pipelines.decoders[role as usize].take()
     }
 
     fn choice(&self) -> Choice {
-        self.stages.shared.lock().settings.choice
+        self.shared.lock().settings.choice
     }
 }

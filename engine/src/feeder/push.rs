@@ -4,7 +4,7 @@ use rxmix_codecs::{Framer, Framing, pcm};
 
 use super::handle::Feeder;
 use crate::model::{ControlData, Error, Layout, Payload, Pts, RATES, Role, Stamp};
-use crate::ts::Pes;
+use crate::ts::pes::Pes;
 
 /// The most that one call takes: sixteen times the longest PES packet, or ten seconds of PCM.
 const MAX_BYTES: usize = 1 << 20;
@@ -93,8 +93,7 @@ impl Feeder {
         let rule = "the AudioSpecificConfig must be whole (ISO/IEC 14496-3, 1.6.2.1)";
         let framing = Framing::raw(config).ok_or(Error::InvalidArgument(rule))?;
         self.finish_framer(role);
-        self.framers[role as usize] = Some(Framer::new(Some(framing.clone())));
-        self.raw_framings[role as usize] = Some(framing);
+        self.framers[role as usize] = Some(Framer::new(Some(framing)));
         Ok(())
     }
 
@@ -120,19 +119,18 @@ impl Feeder {
             for part in samples.chunks(UNIT_FRAMES * channels) {
                 let mut unit = pcm::access_unit(part, rate, layout);
                 unit.stamp = stamp(pts.take(), control);
-                feeder.stages.take_pcm(role, unit);
+                feeder.take_pcm(role, unit);
             }
         }))
     }
 
     fn push_payload(&mut self, role: Role, payload: &Payload) -> Push {
-        if self.stages.awaits_platform() {
+        if self.awaits_platform() {
             return Push::Full;
         }
         self.take_if_room(|feeder| {
-            let new = || Framer::new(feeder.raw_framings[role as usize].clone());
-            for unit in feeder.framers[role as usize].get_or_insert_with(new).push(payload) {
-                feeder.stages.take(role, unit);
+            for unit in feeder.framers[role as usize].get_or_insert_default().push(payload) {
+                feeder.take(role, unit);
             }
         })
     }
@@ -143,11 +141,11 @@ impl Feeder {
         if self.is_finished {
             return Push::Taken;
         }
-        if self.stages.is_full() {
+        if self.is_full() {
             return Push::Full;
         }
         take(self);
-        self.stages.decode();
+        self.decode();
         Push::Taken
     }
 }

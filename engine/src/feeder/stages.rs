@@ -1,13 +1,9 @@
 //! Moves access units from each stage to the next: selector, timeline and pipelines.
 
-use rxmix_codecs::AccessUnit;
+use rxmix_codecs::{AccessUnit, Framer};
 
-use super::passthrough::PassthroughQueue;
-use crate::link::{Locked, SharedState};
-use crate::model::{Config, Flicks, Pid, Role, StreamTime};
-use crate::pipeline::{Opening, Pipelines};
-use crate::select::StreamSelector;
-use crate::timeline::Timeline;
+use super::handle::Feeder;
+use crate::model::{Flicks, Role};
 use crate::ts::{TsOutput, TsReader};
 
 /// A platform's decoder that is this far behind stops the input while the mixer has audio to play.
@@ -17,46 +13,10 @@ const MAX_BACKLOG: Flicks = Flicks::from_millis(20_000);
 /// More than the mixer holds back for its limiter.
 const PLAYABLE: Flicks = Flicks::from_millis(20);
 
-pub(super) struct Stages {
-    pub config: Config,
-    pub shared: Locked<SharedState>,
-    pub selector: StreamSelector,
-    pub passthrough: PassthroughQueue,
-    pub opening: Opening,
-    pub timeline: Timeline,
-    pub pipelines: Pipelines,
-    /// The associated stream, and whether it has promised or carried control data.
-    pub associated: Option<Pid>,
-    pub expects_control: bool,
-}
-
-impl Stages {
-    pub fn new(config: &Config, shared: Locked<SharedState>, pipelines: Pipelines) -> Self {
-        Self {
-            config: *config,
-            shared,
-            selector: StreamSelector::default(),
-            passthrough: PassthroughQueue::default(),
-            opening: Opening::new(config.layout),
-            timeline: Timeline::default(),
-            pipelines,
-            associated: None,
-            expects_control: false,
-        }
-    }
-
-    pub fn restart(&mut self, start: Option<StreamTime>) {
-        self.selector.restart();
-        self.passthrough = PassthroughQueue::default();
-        self.opening = Opening::new(self.opening.layout);
-        self.timeline.restart(start);
-        self.pipelines.flush();
-        self.decode();
-    }
-
-    /// Takes all that `reader` has completed.
-    pub fn read(&mut self, reader: &mut TsReader) {
-        while let Some(output) = reader.poll() {
+impl Feeder {
+    /// Takes all that the reader has completed.
+    pub(super) fn read(&mut self) {
+        while let Some(output) = self.reader.as_mut().and_then(TsReader::poll) {
             match output {
                 TsOutput::Offer(offer) => {
                     self.selector.set_offer(offer);
@@ -68,11 +28,10 @@ impl Stages {
                 }
             }
         }
-        self.shared.lock().faults += std::mem::take(&mut reader.faults);
     }
 
     /// Tells the controls and the timeline of a change in the selector.
-    pub fn follow_selection(&mut self) {
+    pub(super) fn follow_selection(&mut self) {
         let selection = self.selector.selection();
         // Emergency information matters even in a programme whose audio cannot be played.
         let emergency = self.selector.program().and_then(|program| program.emergency.as_ref());
@@ -96,7 +55,7 @@ impl Stages {
     }
 
     /// Takes a unit of a chosen service, from any way in.
-    pub fn take(&mut self, role: Role, unit: AccessUnit) {
+    pub(super) fn take(&mut self, role: Role, unit: AccessUnit) {
         match role {
             Role::Main => self.passthrough.position += unit.duration,
             Role::Associated if unit.stamp.expects_control => self.expects_control = true,
@@ -110,7 +69,7 @@ impl Stages {
     }
 
     /// Takes PCM, which may be what the platform made of units from the passthrough queue.
-    pub fn take_pcm(&mut self, role: Role, mut unit: AccessUnit) {
+    pub(super) fn take_pcm(&mut self, role: Role, mut unit: AccessUnit) {
         let decoder = &mut self.passthrough.decoders[role as usize];
         let receipt = decoder.redeem(unit.stamp.pts, unit.duration);
         unit.stamp.service = receipt.map_or(self.timeline.service(role), |it| it.service);
@@ -131,11 +90,11 @@ impl Stages {
             self.expects_control = true;
         }
         unit.stamp.expects_control = self.expects_control;
-        self.timeline.set_lead(position - self.passthrough.delivered);
+        self.timeline.associated.lead = position - self.passthrough.delivered;
         self.timeline.push(role, unit);
     }
 
-    fn place_opened(&mut self) {
+    pub(super) fn place_opened(&mut self) {
         while let Some(unit) = self.opening.poll() {
             self.timeline.push(Role::Main, unit);
         }
@@ -154,7 +113,7 @@ impl Stages {
     }
 
     /// Decodes as much as the mixer has room for.
-    pub fn decode(&mut self) {
+    pub(super) fn decode(&mut self) {
         self.advance();
         while let Some((role, placed)) = self.timeline.poll() {
             self.pipelines.push(role, placed, self.opening.layout);
@@ -162,25 +121,24 @@ impl Stages {
         self.pipelines.run();
         let mut shared = self.shared.lock();
         shared.faults += std::mem::take(&mut self.timeline.faults);
-        shared.received = self.timeline.received();
+        self.reader.iter_mut().for_each(|it| shared.faults += std::mem::take(&mut it.faults));
+        shared.received = self.timeline.main.end();
     }
 
-    pub fn finish(&mut self) {
-        self.opening.start();
-        self.place_opened();
-        self.timeline.finish();
-        self.decode();
-        self.pipelines.finish();
+    pub(super) fn finish_framer(&mut self, role: Role) {
+        for unit in self.framers[role as usize].as_mut().map(Framer::finish).unwrap_or_default() {
+            self.take(role, unit);
+        }
     }
 
     /// Whether the mixer has enough ahead of it.
-    pub fn is_full(&self) -> bool {
-        self.pipelines.have_enough(self.timeline.released())
+    pub(crate) fn is_full(&self) -> bool {
+        self.pipelines.have_enough(self.timeline.main.released)
     }
 
     /// Whether coded input has to wait for the platform. Otherwise a file would be read to its end
     /// while the platform was still decoding its start.
-    pub fn awaits_platform(&self) -> bool {
+    pub(super) fn awaits_platform(&self) -> bool {
         let [main, associated] = &self.passthrough.decoders;
         // In real time the main never waits for late narration.
         let narration = if self.config.real_time { Flicks::ZERO } else { associated.backlog() };

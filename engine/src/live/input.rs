@@ -121,7 +121,7 @@ impl Live {
             self.wait_for_audio(LiveState::Starting, Duration::ZERO);
         }
         let is_full = feeder.is_full();
-        if feeder.is_finished() || (is_full && self.config.input_waits) {
+        if feeder.is_finished || (is_full && self.config.input_waits) {
             self.play_without_clock();
         } else if is_full || self.has_run_dry(feeder) {
             self.start_afresh(feeder);

@@ -43,7 +43,9 @@ impl Limiter {
 
     pub fn reset(&mut self) {
         self.window.fill(UNITY);
-        (self.sum, self.envelope, self.held) = (self.full_sum(), 1.0, [1.0; 2]);
+        self.sum = self.full_sum();
+        self.envelope = 1.0;
+        self.held = [1.0; 2];
     }
 
     /// While it is idle, frames within full scale need not be shown to it.
@@ -59,7 +61,8 @@ impl Limiter {
             self.hold_frame = 0;
         }
         if self.hold_frame == self.hold_length {
-            (self.held, self.hold_frame) = ([self.held[1], 1.0], 0);
+            self.held = [self.held[1], 1.0];
+            self.hold_frame = 0;
         }
         self.hold_frame += 1;
         if peak > 1.0 {

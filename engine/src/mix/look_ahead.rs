@@ -76,7 +76,8 @@ impl LookAheadBuffer {
             for plane in self.samples.chunks_mut(self.stride).take(planes) {
                 plane.copy_within(held.clone(), 0);
             }
-            (self.head, self.tail) = (0, held.len());
+            self.head = 0;
+            self.tail = held.len();
         }
         (frames + self.look_ahead).saturating_sub(self.len())
     }
@@ -126,7 +127,9 @@ impl LookAheadBuffer {
     pub fn discard(&mut self, frames: usize) {
         self.head += frames;
         if self.is_sealed && self.len() == 0 {
-            (self.head, self.tail, self.is_sealed) = (0, 0, false);
+            self.head = 0;
+            self.tail = 0;
+            self.is_sealed = false;
             self.limiter.iter_mut().for_each(Limiter::reset);
         }
     }

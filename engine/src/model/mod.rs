@@ -21,9 +21,7 @@ pub use event::{Event, Narration, Status};
 pub use faults::Faults;
 pub use language::Language;
 pub use pid::Pid;
-pub use program::{
-    Activity, AudioStream, Emergency, OtherStream, Preselection, Program, Service, TaiTime,
-};
+pub use program::*;
 pub use role::Role;
 pub use rxmix_codecs::model::{
     Codec, Compression, ControlData, Decibels, Format, Layout, Lkfs, Pts, Speaker,

@@ -8,7 +8,7 @@ use super::packets::{AudioPes, Bytes, Counters};
 use super::pictures::Pictures;
 use super::{Error, Signalling, Track, descriptors, millis, tables};
 use crate::model::{ControlData, Pid, Pts};
-use crate::ts::Pmt;
+use crate::ts::psi::Pmt;
 
 const PMT_PID: Pid = Pid::from_bytes(1, 0);
 const MAIN_PID: Pid = Pid::from_bytes(1, 1);

@@ -2,8 +2,8 @@
 
 use super::{Error, Framing, Signalling, aac};
 use crate::model::{AudioStream, Codec, Format, Language, Pid, Service};
+use crate::ts::psi::{Descriptor, PmtStream};
 use crate::ts::signalling::aac_descriptor::{AacDescriptor, TAG};
-use crate::ts::{Descriptor, PmtStream};
 
 const CHANNEL_SERVICE_FLAG: u8 = 0x80;
 const MAINID_FLAG: u8 = 0x40;

@@ -1,7 +1,7 @@
 //! PES packets and transport packets (ISO/IEC 13818-1, 2.4.3).
 
 use crate::model::{Pid, Pts};
-use crate::ts::{PACKET_LEN, Packet};
+use crate::ts::packet::{PACKET_LEN, Packet};
 
 pub(super) type Bytes = [u8; PACKET_LEN];
 

@@ -51,7 +51,9 @@ impl S302mStream {
     }
 
     pub fn start(&mut self, origin: Pts) {
-        (self.origin, self.frames_in_run, self.has_ended) = (origin, 0, false);
+        self.origin = origin;
+        self.frames_in_run = 0;
+        self.has_ended = false;
     }
 
     pub fn push(&mut self, samples: &[f32]) {
@@ -122,7 +124,7 @@ impl S302mStream {
 }
 
 /// 302M has only pairs, and names no speakers. Players take two channels as stereo and six as 5.1,
-/// so whatever fits those is seated in them, and the rest keeps its order.
+/// so whatever fits those goes to them, and the rest keeps its order.
 fn sources(layout: Layout) -> Vec<Option<usize>> {
     let count = layout.channels();
     // A lone surround goes to both sides, as mono does.

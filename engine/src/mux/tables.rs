@@ -3,7 +3,8 @@
 use super::Error;
 use super::packets::{Bytes, section_packets};
 use crate::model::Pid;
-use crate::ts::{Descriptor, Pmt, SECTION_CRC};
+use crate::ts::psi::{Descriptor, Pmt};
+use crate::ts::section::SECTION_CRC;
 
 /// What section_length can count, less the rest of the header and the CRC.
 const MAX_BODY: usize = 1021 - 9;

@@ -121,7 +121,7 @@ impl Decoder {
             }
             if instructions.is_none() {
                 (audible, instructions) =
-                    stream.rule.apply(settings.missing_control, &unit.stamp, &frame);
+                    stream.rule.apply(settings.missing_control, &unit.stamp, frame);
                 if audible && !std::mem::replace(&mut stream.has_reported_no_control, true) {
                     self.shared.lock().post(Event::MixingWithoutControl);
                 }
@@ -134,10 +134,10 @@ impl Decoder {
         let follows_on = stream.last.replace(span).is_some_and(|last| {
             last.end() == span.at && (last.origin() == origin || !unit.is_pcm())
         });
-        let ended = stream.segment.take_if(|segment| !(follows_on && segment.accepts(&frame)));
+        let ended = stream.segment.take_if(|segment| !(follows_on && segment.accepts(frame)));
         Segment::finish(ended, writer);
-        let segment = stream.segment.get_or_insert_with(|| Segment::start(&frame, span.at, writer));
-        segment.write(&frame, writer);
+        let segment = stream.segment.get_or_insert_with(|| Segment::start(frame, span.at, writer));
+        segment.write(frame, writer);
     }
 
     /// Tells the decoder of a change of service, a long gap or a splice.

@@ -39,9 +39,9 @@ impl MissingControlRule {
 
     /// Makes up a fade that follows the speech.
     fn duck(&mut self, frame: &Frame) -> Instructions {
-        let samples = frame.planes[0].len() as f32;
+        let samples = frame.planes()[0].len() as f32;
         let seconds = samples / frame.format.rate as f32;
-        let energy: f32 = frame.planes.iter().flatten().map(|sample| sample * sample).sum();
+        let energy: f32 = frame.planes().iter().flatten().map(|sample| sample * sample).sum();
         if energy > SPEECH_POWER * samples {
             self.hold_left_seconds = HOLD_SECONDS;
         } else {

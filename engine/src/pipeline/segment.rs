@@ -36,8 +36,8 @@ impl Segment {
 
     pub fn write(&mut self, frame: &Frame, writer: &mut BlockWriter) {
         match &mut self.resampler {
-            Some(resampler) => resampler.push(frame.planes, |out| writer.write(self.layout, out)),
-            None => writer.write(self.layout, frame.planes),
+            Some(resampler) => resampler.push(frame.planes(), |out| writer.write(self.layout, out)),
+            None => writer.write(self.layout, frame.planes()),
         }
     }
 

@@ -18,7 +18,7 @@ const MAX_WAITING: Flicks = Flicks::from_millis(20_000);
 const MAX_WAITING_UNITS: usize = 16_384;
 
 #[derive(Default)]
-pub(super) struct AssociatedService {
+pub(crate) struct AssociatedService {
     /// Their spans have no `at` yet.
     waiting: VecDeque<(Span, AccessUnit)>,
     waiting_length: Flicks,

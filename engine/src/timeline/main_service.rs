@@ -11,7 +11,7 @@ use crate::model::{Faults, Flicks, StreamTime};
 const MAX_LANDING_ERROR: Flicks = Flicks::from_millis(60_000);
 
 #[derive(Default)]
-pub(super) struct MainService {
+pub(crate) struct MainService {
     /// What has a place, and waits for the associated service.
     pub waiting: VecDeque<PlacedUnit>,
     /// The newest unit's span and service.
@@ -22,7 +22,7 @@ pub(super) struct MainService {
     pub arrived: Flicks,
     /// The sender's time that is to be output frame 0.
     pub start: Option<StreamTime>,
-    /// How much later than that the output is to begin.
+    /// How much later than that the output is to begin. Both count only for the first unit.
     pub skip: Flicks,
     /// The place of the first audio.
     first_at: Flicks,

@@ -20,8 +20,8 @@ const PRE_ROLL: Flicks = Flicks::from_millis(3000);
 pub(crate) struct Timeline {
     /// By role.
     validators: [PtsValidator; 2],
-    main: MainService,
-    associated: AssociatedService,
+    pub main: MainService,
+    pub associated: AssociatedService,
     pub expects_associated: bool,
     pub faults: Faults,
     output: VecDeque<(Role, PlacedUnit)>,
@@ -33,26 +33,6 @@ impl Timeline {
         let Self { expects_associated, faults, .. } = *self;
         *self = Self { expects_associated, faults, ..Self::default() };
         self.main.start = start;
-    }
-
-    /// Has no effect once there is main audio.
-    pub fn skip(&mut self, length: Flicks) {
-        self.main.skip = length;
-    }
-
-    /// The sender's time at the end of the main audio, and its length. `None` until there is some.
-    pub fn reach(&self) -> Option<(StreamTime, Flicks)> {
-        self.main.reach()
-    }
-
-    /// Where the main audio that has come so far ends.
-    pub fn received(&self) -> Flicks {
-        self.main.end()
-    }
-
-    /// Where the audio that has been released ends.
-    pub fn released(&self) -> Flicks {
-        self.main.released
     }
 
     /// The newest service of `role`.
@@ -72,12 +52,6 @@ impl Timeline {
         }
         self.associated.released_since_chosen = Flicks::ZERO;
         self.expects_associated = is_chosen;
-    }
-
-    /// Says how far the multiplex was ahead of the main audio here, when it brought the associated
-    /// audio that is pushed next. That is zero unless a platform decodes one of the two.
-    pub fn set_lead(&mut self, lead: Flicks) {
-        self.associated.lead = lead;
     }
 
     pub fn push(&mut self, role: Role, unit: AccessUnit) {
@@ -106,7 +80,7 @@ impl Timeline {
 
     /// Releases main audio up to `place` without waiting for anything.
     pub fn hurry_to(&mut self, place: Flicks) {
-        if self.reach().is_none() {
+        if self.main.reach().is_none() {
             self.settle(Role::Main);
         }
         while self.main.released < place && !self.main.waiting.is_empty() {

@@ -41,7 +41,7 @@ impl Catalogue {
 
     pub fn restart(&mut self) {
         self.has_ended = false;
-        self.sources.values_mut().for_each(Source::restart);
+        self.sources.values_mut().for_each(|source| source.framer.restart());
     }
 
     /// Takes the tables and PES packets that `demux` has completed.
@@ -62,7 +62,8 @@ impl Catalogue {
     }
 
     pub fn finish(&mut self, demux: &Demux) {
-        let last_units = self.sources.iter_mut().map(|(&pid, source)| (pid, source.finish()));
+        let last_units =
+            self.sources.iter_mut().map(|(&pid, source)| (pid, source.framer.finish()));
         for (pid, units) in Vec::from_iter(last_units) {
             self.take_units(pid, units, demux);
         }

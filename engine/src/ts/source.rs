@@ -16,7 +16,7 @@ const OVERLAP: Flicks = Flicks::from_millis(1000);
 /// Times are the catalogue's.
 #[derive(Default)]
 pub(super) struct Source {
-    framer: Framer,
+    pub framer: Framer,
     /// How the tables say that it is framed.
     hint: Option<Framing>,
     entry: Option<PmtStream>,
@@ -72,17 +72,9 @@ impl Source {
         }
     }
 
-    pub fn restart(&mut self) {
-        self.framer = Framer::new(self.framer.framing().or(self.hint.as_ref()).cloned());
-    }
-
     /// The access units that `payload` completes.
     pub fn frame(&mut self, payload: &Payload) -> Vec<AccessUnit> {
         if self.is_text { Vec::new() } else { self.framer.push(payload) }
-    }
-
-    pub fn finish(&mut self) -> Vec<AccessUnit> {
-        self.framer.finish()
     }
 
     /// Says whether `unit` shows anything new.
@@ -130,7 +122,7 @@ mod tests {
             source.follow(&PmtStream { stream_type, ..listed }, Flicks::ZERO);
             let stamp = Stamp { pts: Some(Pts::default()), ..Stamp::default() };
             let payload = Payload { stamp, aligned: true, starts_packet: true, bytes: vec![1; 99] };
-            source.frame(&payload).len() + source.finish().len()
+            source.frame(&payload).len() + source.framer.finish().len()
         };
         assert_eq!([0x1C, 0x02].map(frames_after), [1, 0]);
     }

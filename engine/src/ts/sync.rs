@@ -189,7 +189,8 @@ impl PacketSync {
             }
             length = PACKET_LEN;
         }
-        (self.spacing, self.in_sync) = (Some(spacing), true);
+        self.spacing = Some(spacing);
+        self.in_sync = true;
         Ok(Step::Packet { length })
     }
 

@@ -2,7 +2,7 @@
 
 use crate::bits::BitReader;
 use crate::model::{Codec, Flicks};
-use crate::seam::{AccessUnit, Coding, FrameReader, MAX_FRAME_BYTES, NoHeader, SyncHeader, Syntax};
+use crate::seam::{AccessUnit, Coding, MAX_FRAME_BYTES, NoHeader, SyncHeader, Syntax};
 
 pub(crate) const CODING: Coding = Coding { syntaxes: &[&SYNTAX], decoder: |_| None };
 
@@ -15,7 +15,7 @@ pub static SYNTAX: Syntax = Syntax {
     has_substreams: true,
     has_inner_headers: false,
     measure,
-    reader: || Box::new(Reader),
+    reader: || Box::new(read),
 };
 
 const HEADER_BYTES: usize = 6;
@@ -72,13 +72,9 @@ fn measure(bytes: &[u8]) -> Result<SyncHeader, NoHeader> {
     Ok(SyncHeader::new(&SYNTAX, length, format, length as u32))
 }
 
-struct Reader;
-
-impl FrameReader for Reader {
-    fn read(&mut self, frame: &[u8]) -> Option<AccessUnit> {
-        let first = sync_frame(frame)?;
-        // An AC-3 core with dependent substreams is E-AC-3.
-        let codec = if first.length < frame.len() { Codec::Eac3 } else { first.codec };
-        Some(AccessUnit::new(codec, first.duration, frame.to_vec()))
-    }
+fn read(frame: &[u8]) -> Option<AccessUnit> {
+    let first = sync_frame(frame)?;
+    // An AC-3 core with dependent substreams is E-AC-3.
+    let codec = if first.length < frame.len() { Codec::Eac3 } else { first.codec };
+    Some(AccessUnit::new(codec, first.duration, frame.to_vec()))
 }

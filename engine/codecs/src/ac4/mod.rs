@@ -2,7 +2,7 @@
 
 use crate::bits::BitReader;
 use crate::model::{Codec, Flicks};
-use crate::seam::{AccessUnit, Coding, FrameReader, NoHeader, SyncHeader, Syntax};
+use crate::seam::{AccessUnit, Coding, NoHeader, SyncHeader, Syntax};
 
 pub(crate) const CODING: Coding = Coding { syntaxes: &[&SYNTAX], decoder: |_| None };
 
@@ -15,7 +15,7 @@ pub static SYNTAX: Syntax = Syntax {
     has_substreams: false,
     has_inner_headers: false,
     measure,
-    reader: || Box::new(Reader),
+    reader: || Box::new(read),
 };
 
 const HEADER_BYTES: usize = 12;
@@ -67,10 +67,6 @@ fn measure(bytes: &[u8]) -> Result<SyncHeader, NoHeader> {
     Ok(SyncHeader::new(&SYNTAX, length, duration.to_ticks() as u32, 0))
 }
 
-struct Reader;
-
-impl FrameReader for Reader {
-    fn read(&mut self, frame: &[u8]) -> Option<AccessUnit> {
-        Some(AccessUnit::new(Codec::Ac4, sync_frame(frame)?.1, frame.to_vec()))
-    }
+fn read(frame: &[u8]) -> Option<AccessUnit> {
+    Some(AccessUnit::new(Codec::Ac4, sync_frame(frame)?.1, frame.to_vec()))
 }

@@ -7,14 +7,14 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use self::burst_guard::BurstGuard;
 use crate::codings::decoder_for;
 use crate::model::Dynamics;
-use crate::seam::{AccessUnit, Decode, DecodeError, Frame, Planes};
+use crate::seam::{AccessUnit, Decode, DecodeError, Frame};
 
 /// Decodes one stream, whatever it holds and however that changes.
 #[derive(Default)]
 pub struct StreamDecoder {
     decoder: Option<Box<dyn Decode>>,
     guard: BurstGuard,
-    planes: Planes,
+    frame: Frame,
 }
 
 impl StreamDecoder {
@@ -23,7 +23,7 @@ impl StreamDecoder {
         &mut self,
         unit: &AccessUnit,
         dynamics: &Dynamics,
-    ) -> Result<Frame<'_>, DecodeError> {
+    ) -> Result<&Frame, DecodeError> {
         if !unit.codec.is_decoded() {
             return Err(DecodeError::NotDecoded(unit.codec));
         }
@@ -44,15 +44,14 @@ impl StreamDecoder {
             }
         };
 
-        let planes = &mut self.planes;
-        let attempt = || {
-            let planes = planes;
-            planes.iter_mut().for_each(Vec::clear);
-            decoder.decode(unit, dynamics, planes)
-        };
+        // The planes keep their memory.
+        self.frame = Frame { planes: std::mem::take(&mut self.frame.planes), ..Frame::default() };
+        self.frame.planes.iter_mut().for_each(Vec::clear);
         // Whatever state a panic or a burst leaves behind, the reset throws away.
-        match catch_unwind(AssertUnwindSafe(attempt)) {
-            Ok(Ok(frame)) if unit.is_pcm() || self.guard.admits(frame.planes) => Ok(frame),
+        match catch_unwind(AssertUnwindSafe(|| decoder.decode(unit, dynamics, &mut self.frame))) {
+            Ok(Ok(())) if unit.is_pcm() || self.guard.admits(self.frame.planes()) => {
+                Ok(&self.frame)
+            }
             Ok(Err(error)) => {
                 self.guard.note_damage();
                 Err(error)
@@ -81,7 +80,8 @@ impl StreamDecoder {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Codec, Compression, Flicks, Layout};
+    use crate::model::{Codec, Compression, Flicks};
+    use crate::seam::Outcome;
 
     /// Panics until it has been reset.
     struct Fragile(bool);
@@ -91,15 +91,10 @@ mod tests {
             true
         }
 
-        fn decode<'a>(
-            &mut self,
-            _: &AccessUnit,
-            _: &Dynamics,
-            planes: &'a mut Planes,
-        ) -> Result<Frame<'a>, DecodeError> {
-            planes[0].push(0.5);
+        fn decode(&mut self, _: &AccessUnit, _: &Dynamics, frame: &mut Frame) -> Outcome {
+            frame.planes[0].push(0.5);
             assert!(self.0);
-            Ok(Frame::new(Codec::S302m, 48_000, Layout::MONO, planes))
+            Ok(())
         }
 
         fn reset(&mut self) {

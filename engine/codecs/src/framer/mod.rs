@@ -34,7 +34,10 @@ impl Framing {
 }
 
 /// Payloads in, access units out.
+#[derive(Default)]
 pub struct Framer {
+    hint: Option<Framing>,
+    /// What the payload turned out to be.
     found: Option<Framing>,
     sync: SyncFramer,
     aes3: Aes3Framer,
@@ -42,60 +45,51 @@ pub struct Framer {
     raw: Option<RawFramer>,
 }
 
-impl Default for Framer {
-    fn default() -> Self {
-        Self::new(None)
-    }
-}
-
 impl Framer {
     /// `hint` is what the PMT says. It shortens the search, but the payload decides.
     pub fn new(hint: Option<Framing>) -> Self {
-        Self {
-            found: None,
-            sync: SyncFramer::new(match hint {
-                Some(Framing::Sync(syntax)) => Some(syntax),
-                _ => None,
-            }),
-            aes3: Aes3Framer::new(hint == Some(Framing::S302m)),
-            raw: match hint {
-                Some(Framing::Raw(config)) => Some(RawFramer::new(config)),
-                _ => None,
-            },
+        let mut framer = Self { hint: hint.clone(), ..Self::default() };
+        match hint {
+            Some(Framing::Sync(syntax)) => framer.sync.hint = Some(syntax),
+            Some(Framing::S302m) => framer.aes3.expected = true,
+            Some(Framing::Raw(config)) => framer.raw = Some(RawFramer::new(config)),
+            None => {}
         }
+        framer
+    }
+
+    /// The next payload comes from elsewhere in the same stream.
+    pub fn restart(&mut self) {
+        *self = Self::new(self.found.take().or(self.hint.take()));
     }
 
     /// The units that `payload` completes.
     pub fn push(&mut self, payload: &Payload) -> Vec<AccessUnit> {
         let mut units = Vec::new();
-        self.cut(payload, &mut units);
-        units
-    }
-
-    fn cut(&mut self, payload: &Payload, units: &mut Vec<AccessUnit>) {
         if self.aes3.claims(payload) {
-            self.sync.interrupt(units);
+            self.sync.interrupt(&mut units);
             self.raw = None;
-            self.aes3.push(payload, units);
+            self.aes3.push(payload, &mut units);
             self.found = Some(Framing::S302m);
-            return;
+            return units;
         }
-        self.aes3.interrupt(units);
+        self.aes3.interrupt(&mut units);
 
         if self.raw.is_some() && payload.starts_packet && is_whole_frames(&payload.bytes) {
             self.raw = None;
         }
         if let Some(raw) = &mut self.raw {
-            raw.push(payload, units);
+            raw.push(payload, &mut units);
             self.found.get_or_insert_with(|| Framing::Raw(raw.config.clone()));
-            return;
+            return units;
         }
 
-        self.sync.push(payload, units);
+        self.sync.push(payload, &mut units);
         if let Some(syntax) = self.sync.syntax() {
             self.found = Some(Framing::Sync(syntax));
             self.aes3.forget();
         }
+        units
     }
 
     /// The units that were waiting for what follows them.
@@ -107,10 +101,5 @@ impl Framer {
             raw.finish(&mut units);
         }
         units
-    }
-
-    /// What the payload turned out to be.
-    pub fn framing(&self) -> Option<&Framing> {
-        self.found.as_ref()
     }
 }

@@ -5,56 +5,50 @@
 
 use std::ops::Range;
 
-use super::backlog::Backlog;
+use super::sync::SyncFramer;
 use crate::codings::syntax_at;
-use crate::seam::{FrameReader, NoHeader, SyncHeader, Syntax};
+use crate::seam::{NoHeader, SyncHeader};
 
 /// Five headers in a row out of the blue; one whole frame if all else is as expected.
 const POINTS_NEEDED: u32 = 5;
 const POINTS_FOR_SYNTAX: u32 = 2;
 
-pub(super) struct Search<'a> {
-    pub backlog: &'a Backlog,
-    /// The reader of the last frame's syntax.
-    pub reader: Option<&'a dyn FrameReader>,
-    /// What the stream was last, or else what the PMT says.
-    pub syntax: Option<&'static Syntax>,
-    /// The last frame's header, and where the next was due.
-    pub last: Option<&'a SyncHeader>,
-    pub due: Option<usize>,
-    /// No more bytes will follow these.
-    pub is_final: bool,
-}
-
-pub(super) enum Outcome {
-    Found(usize, SyncHeader),
-    /// Nothing starts before this position.
-    NotBefore(usize),
-}
-
-impl Search<'_> {
+impl SyncFramer {
     /// The first frame that starts in `range` and is beyond doubt. A candidate that waits for more
     /// bytes does not hold up a later one: a false header can claim any length.
-    pub fn first_in(&self, range: Range<usize>) -> Outcome {
+    ///
+    /// The error is the position before which nothing starts. `is_final` means that no more bytes
+    /// will follow these.
+    pub(super) fn search(
+        &self,
+        range: Range<usize>,
+        is_final: bool,
+    ) -> Result<(usize, SyncHeader), usize> {
         let mut undecided = range.end;
         for position in range {
             let bytes = &self.backlog.bytes[position..];
             let Some(syntax) = syntax_at(bytes) else { continue };
-            match syntax.header(bytes).and_then(|header| self.confirm(position, header)) {
-                Ok(header) => return Outcome::Found(position, header),
+            match syntax.header(bytes).and_then(|header| self.confirm(position, header, is_final)) {
+                Ok(header) => return Ok((position, header)),
                 Err(NoHeader::Short) => undecided = undecided.min(position),
                 Err(NoHeader::Invalid) => {}
             }
         }
-        Outcome::NotBefore(undecided)
+        Err(undecided)
     }
 
-    fn confirm(&self, start: usize, first: SyncHeader) -> Result<SyncHeader, NoHeader> {
+    fn confirm(
+        &self,
+        start: usize,
+        first: SyncHeader,
+        is_final: bool,
+    ) -> Result<SyncHeader, NoHeader> {
         let bytes = &self.backlog.bytes;
         let frame = bytes.get(start..start + first.length).ok_or(NoHeader::Short)?;
-        let mut well_placed = self.due == Some(start) || self.backlog.starts_packet(start);
-        let last = self.last.filter(|last| last.syntax == first.syntax);
-        let verified = match last.and(self.reader) {
+        let is_due = self.previous.is_some() && start == self.cursor;
+        let mut well_placed = is_due || self.backlog.starts_packet(start);
+        let last = self.last_header.as_ref().filter(|last| last.syntax == first.syntax);
+        let verified = match last.and(self.reader.as_ref()) {
             Some(reader) => reader.verifies(frame),
             None => (first.syntax.reader)().verifies(frame),
         };
@@ -62,7 +56,7 @@ impl Search<'_> {
             return Err(NoHeader::Invalid);
         }
         let is_change = match last {
-            Some(last) if self.is_final => !first.same_format(last),
+            Some(last) if is_final => !first.same_format(last),
             Some(last) => !first.is_as_usual(last),
             None => false,
         };
@@ -73,7 +67,7 @@ impl Search<'_> {
         let can_stand_alone = !is_change && (is_familiar || !first.syntax.has_substreams);
 
         let mut points = 1 + u32::from(is_familiar);
-        if self.syntax == Some(first.syntax) {
+        if self.last_header.map(|header| header.syntax).or(self.hint) == Some(first.syntax) {
             points += POINTS_FOR_SYNTAX;
         }
         let mut next = start + first.length;

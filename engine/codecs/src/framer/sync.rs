@@ -4,22 +4,21 @@ use std::mem::take;
 use std::ops::Range;
 
 use super::backlog::Backlog;
-use super::search::{Outcome, Search};
 use crate::model::{Codec, Flicks, Payload, Pts, StreamTime};
 use crate::seam::{AccessUnit, FrameReader, NoHeader, SyncHeader, Syntax};
 
 #[derive(Default)]
 pub(super) struct SyncFramer {
-    hint: Option<&'static Syntax>,
-    backlog: Backlog,
+    pub hint: Option<&'static Syntax>,
+    pub backlog: Backlog,
     /// For the syntax of `last_header`.
-    reader: Option<Box<dyn FrameReader>>,
+    pub reader: Option<Box<dyn FrameReader>>,
     /// Bytes of the backlog before this have been handed on or skipped.
-    cursor: usize,
+    pub cursor: usize,
     /// The start of the frame that ends at the cursor, if one does: we are in sync. Its bytes are
     /// kept, because the next frame is among them if its length was damaged.
-    previous: Option<usize>,
-    last_header: Option<SyncHeader>,
+    pub previous: Option<usize>,
+    pub last_header: Option<SyncHeader>,
     last_unit: Option<(Codec, Flicks)>,
     /// About the length of the longest frame of the last second.
     longest: usize,
@@ -32,10 +31,6 @@ pub(super) struct SyncFramer {
 }
 
 impl SyncFramer {
-    pub fn new(hint: Option<&'static Syntax>) -> Self {
-        Self { hint, ..Self::default() }
-    }
-
     /// The syntax that frames are coming in.
     pub fn syntax(&self) -> Option<&'static Syntax> {
         self.previous.and(self.last_header).map(|header| header.syntax)
@@ -78,29 +73,18 @@ impl SyncFramer {
             }
         }
         let from = self.previous.map_or(self.cursor, |start| start + 1);
-        match self.search(is_final).first_in(from..self.backlog.bytes.len()) {
-            Outcome::Found(position, header) => {
+        match self.search(from..self.backlog.bytes.len(), is_final) {
+            Ok((position, header)) => {
                 self.bridge_to(position, units);
                 self.cut(header, is_final, units)
             }
-            Outcome::NotBefore(position) => {
+            Err(position) => {
                 // A short gap is kept, as it may yet turn out to be one damaged frame.
                 if self.previous.is_none() || position > self.cursor + 3 * self.longest {
                     self.skip_to(position);
                 }
                 false
             }
-        }
-    }
-
-    fn search(&self, is_final: bool) -> Search<'_> {
-        Search {
-            backlog: &self.backlog,
-            reader: self.reader.as_deref(),
-            syntax: self.last_header.map(|header| header.syntax).or(self.hint),
-            last: self.last_header.as_ref(),
-            due: self.previous.map(|_| self.cursor),
-            is_final,
         }
     }
 
@@ -172,10 +156,9 @@ impl SyncFramer {
         {
             return None;
         }
-        match self.search(is_final).first_in(self.cursor + 1..end.min(bytes.len())) {
-            Outcome::Found(position, inner) if inner.same_format(header) => Some(position),
-            _ => None,
-        }
+        let (position, inner) =
+            self.search(self.cursor + 1..end.min(bytes.len()), is_final).ok()?;
+        inner.same_format(header).then_some(position)
     }
 
     /// Makes a unit of `frame`. One whose header is damaged lasts as long as the one before.

@@ -105,7 +105,7 @@ fn every_framing_is_found_whatever_the_hint_and_the_packets() {
                     run(hint.clone(), stream.chunks(size).map(|it| packet(it, None)));
                 let what = format!("{codec}, hinted as {hint:?}, in packets of {size}");
                 assert!(bytes_of(&units) == frames, "{what}");
-                assert_eq!(framer.framing(), Some(&framing), "{what}");
+                assert_eq!(framer.found.as_ref(), Some(&framing), "{what}");
                 for unit in units {
                     assert_eq!((unit.codec, unit.duration), (codec, Flicks::from_ticks(ticks)));
                 }
@@ -147,7 +147,7 @@ fn other_data_is_never_taken_for_audio() {
         let pictures = video.chunks(20_000).map(|it| packet(&[&[0, 0, 0, 1], it].concat(), None));
         let text = [&teletext, &subtitles].into_iter().flat_map(|it| vec![packet(it, None); 200]);
         let (units, framer) = run(hint, pictures.chain(text));
-        assert_eq!((units.len(), framer.framing()), (0, None));
+        assert_eq!((units.len(), framer.found.as_ref()), (0, None));
     }
 }
 

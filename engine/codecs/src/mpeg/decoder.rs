@@ -9,8 +9,8 @@ use symphonia::default::codecs::MpaDecoder;
 
 use super::header::{HEADER_BYTES, Header};
 use crate::bits::{BitReader, Crc16};
-use crate::model::{Codec, Dynamics, Layout};
-use crate::seam::{AccessUnit, CrcPolicy, Decode, DecodeError, Frame, Planes};
+use crate::model::{Codec, Dynamics, Format, Layout};
+use crate::seam::{AccessUnit, CrcPolicy, Decode, DecodeError, Frame, Outcome};
 
 pub(super) struct MpegDecoder {
     format: Header,
@@ -43,12 +43,7 @@ impl Decode for MpegDecoder {
         unit.headers().is_some_and(|header| format(header) == format(&self.format))
     }
 
-    fn decode<'a>(
-        &mut self,
-        unit: &AccessUnit,
-        _: &Dynamics,
-        planes: &'a mut Planes,
-    ) -> Result<Frame<'a>, DecodeError> {
+    fn decode(&mut self, unit: &AccessUnit, _: &Dynamics, frame: &mut Frame) -> Outcome {
         let header: &Header = unit.headers().ok_or(DecodeError::Damaged)?;
         if header.has_crc && self.crc.refuses(crc_matches(header, &unit.bytes)) {
             return Err(DecodeError::Damaged);
@@ -61,11 +56,12 @@ impl Decode for MpegDecoder {
         if samples.frames() != header.samples {
             return Err(DecodeError::Damaged);
         }
-        for (plane, decoded) in planes.iter_mut().zip(samples.iter_planes()) {
+        for (plane, decoded) in frame.planes.iter_mut().zip(samples.iter_planes()) {
             plane.extend_from_slice(decoded);
         }
         let layout = if header.channels == 1 { Layout::MONO } else { Layout::STEREO };
-        Ok(Frame::new(header.codec, header.rate, layout, planes))
+        frame.format = Format { codec: Some(header.codec), rate: header.rate, layout };
+        Ok(())
     }
 
     fn reset(&mut self) {

@@ -8,7 +8,7 @@ pub use header::Header;
 
 use crate::bits::BitReader;
 use crate::model::Flicks;
-use crate::seam::{AccessUnit, Coding, FrameReader, NoHeader, SyncHeader, Syntax};
+use crate::seam::{AccessUnit, Coding, NoHeader, SyncHeader, Syntax};
 
 pub(crate) const CODING: Coding = Coding {
     syntaxes: &[&SYNTAX],
@@ -27,7 +27,7 @@ pub static SYNTAX: Syntax = Syntax {
     has_substreams: false,
     has_inner_headers: false,
     measure,
-    reader: || Box::new(Reader),
+    reader: || Box::new(read),
 };
 
 fn measure(bytes: &[u8]) -> Result<SyncHeader, NoHeader> {
@@ -36,13 +36,9 @@ fn measure(bytes: &[u8]) -> Result<SyncHeader, NoHeader> {
     Ok(SyncHeader::new(&SYNTAX, header.frame_length, format, header.kbit_per_second))
 }
 
-struct Reader;
-
-impl FrameReader for Reader {
-    fn read(&mut self, frame: &[u8]) -> Option<AccessUnit> {
-        let header = Header::parse(frame)?;
-        let duration = Flicks::from_samples(header.samples, header.rate);
-        let unit = AccessUnit::new(header.codec, duration, frame.to_vec());
-        Some(AccessUnit { headers: Box::new(header), ..unit })
-    }
+fn read(frame: &[u8]) -> Option<AccessUnit> {
+    let header = Header::parse(frame)?;
+    let duration = Flicks::from_samples(header.samples, header.rate);
+    let unit = AccessUnit::new(header.codec, duration, frame.to_vec());
+    Some(AccessUnit { headers: Box::new(header), ..unit })
 }

@@ -1,7 +1,7 @@
 //! Audio that is already decoded, as access units, so that it takes the same path as any other.
 
-use crate::model::{Codec, Dynamics, Flicks, Layout};
-use crate::seam::{AccessUnit, Decode, DecodeError, Frame, Planes};
+use crate::model::{Codec, Dynamics, Flicks, Format, Layout};
+use crate::seam::{AccessUnit, Decode, DecodeError, Frame, Outcome};
 
 /// 24 dB over full scale. No decoder gives more from a stream that is whole.
 const MAX_SAMPLE: f32 = 16.0;
@@ -12,7 +12,7 @@ pub fn access_unit(samples: &[f32], rate: u32, layout: Layout) -> AccessUnit {
     let words = Vec::from_iter(samples.iter().map(|&sample| safe(sample).to_ne_bytes()));
     let duration = Flicks::from_samples(samples.len() / layout.channels(), rate);
     let unit = AccessUnit::new(Codec::Pcm, duration, words.into_flattened());
-    AccessUnit { headers: Box::new((rate, layout)), ..unit }
+    AccessUnit { headers: Box::new(Format { codec: None, rate, layout }), ..unit }
 }
 
 pub(super) struct FloatDecoder;
@@ -22,17 +22,13 @@ impl Decode for FloatDecoder {
         unit.codec == Codec::Pcm
     }
 
-    fn decode<'a>(
-        &mut self,
-        unit: &AccessUnit,
-        _: &Dynamics,
-        planes: &'a mut Planes,
-    ) -> Result<Frame<'a>, DecodeError> {
-        let &(rate, layout): &(u32, Layout) = unit.headers().ok_or(DecodeError::Damaged)?;
-        let frames = unit.bytes.as_chunks().0.chunks_exact(layout.channels());
-        for (channel, plane) in planes[..layout.channels()].iter_mut().enumerate() {
-            plane.extend(frames.clone().map(|frame| f32::from_ne_bytes(frame[channel])));
+    fn decode(&mut self, unit: &AccessUnit, _: &Dynamics, frame: &mut Frame) -> Outcome {
+        frame.format = *unit.headers().ok_or(DecodeError::Damaged)?;
+        let channels = frame.format.layout.channels();
+        let frames = unit.bytes.as_chunks().0.chunks_exact(channels);
+        for (channel, plane) in frame.planes[..channels].iter_mut().enumerate() {
+            plane.extend(frames.clone().map(|words| f32::from_ne_bytes(words[channel])));
         }
-        Ok(Frame::new(Codec::Pcm, rate, layout, planes))
+        Ok(())
     }
 }

@@ -66,7 +66,8 @@ impl Resampler {
         let padding = (0..MIN_CHUNK).min_by_key(error).unwrap_or(0);
         let unwanted = start.to_samples(to) - padded(padding).to_samples(to);
         self.input.iter_mut().for_each(|input| input.resize(padding, 0.0));
-        (self.frames_in, self.frames_out) = (padding as u64, unwanted as u64);
+        self.frames_in = padding as u64;
+        self.frames_out = unwanted as u64;
         self.delay_left += unwanted as usize;
     }
 

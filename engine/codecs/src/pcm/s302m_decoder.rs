@@ -2,8 +2,8 @@
 
 use super::s302m::{Packet, RATE};
 use crate::model::Speaker::*;
-use crate::model::{Codec, Dynamics, Layout};
-use crate::seam::{AccessUnit, Decode, DecodeError, Frame, Planes};
+use crate::model::{Codec, Dynamics, Format, Layout};
+use crate::seam::{AccessUnit, Decode, DecodeError, Frame, Outcome};
 
 /// For one to four pairs. The standard assigns no speakers: these are the usual ones.
 const LAYOUTS: [Layout; 4] = [
@@ -20,15 +20,10 @@ impl Decode for Aes3Decoder {
         unit.codec == Codec::S302m
     }
 
-    fn decode<'a>(
-        &mut self,
-        unit: &AccessUnit,
-        _: &Dynamics,
-        planes: &'a mut Planes,
-    ) -> Result<Frame<'a>, DecodeError> {
+    fn decode(&mut self, unit: &AccessUnit, _: &Dynamics, frame: &mut Frame) -> Outcome {
         let packet: &Packet = unit.headers().ok_or(DecodeError::Damaged)?;
         let (header, pairs) = (packet.header, packet.header.channels / 2);
-        for (pair, [a, b]) in planes.as_chunks_mut().0.iter_mut().enumerate().take(pairs) {
+        for (pair, [a, b]) in frame.planes.as_chunks_mut().0.iter_mut().enumerate().take(pairs) {
             a.resize(header.frames(&unit.bytes), 0.0);
             b.resize(a.len(), 0.0);
             if !packet.is_data[pair] {
@@ -37,6 +32,7 @@ impl Decode for Aes3Decoder {
                 }
             }
         }
-        Ok(Frame::new(Codec::S302m, RATE, LAYOUTS[pairs - 1], planes))
+        frame.format = Format { codec: Some(Codec::S302m), rate: RATE, layout: LAYOUTS[pairs - 1] };
+        Ok(())
     }
 }

@@ -42,7 +42,9 @@ impl DataDetector {
                 any |= self.is_data;
             } else if self.credit > 0 && frame != [0, 0] {
                 self.credit -= 1;
-                self.is_data &= self.credit > 0;
+                if self.credit == 0 {
+                    self.is_data = false;
+                }
             }
             self.history = [last, frame];
         }
@@ -50,9 +52,10 @@ impl DataDetector {
     }
 }
 
+#[derive(Default)]
 pub(crate) struct Aes3Framer {
     /// The PMT, or the payload so far, says 302M.
-    expected: bool,
+    pub expected: bool,
     format: Option<Header>,
     /// A packet in a new format, until the next shows whether its header was damaged.
     suspect: Option<(Stamp, Header, Vec<u8>)>,
@@ -63,11 +66,6 @@ pub(crate) struct Aes3Framer {
 }
 
 impl Aes3Framer {
-    pub fn new(expected: bool) -> Self {
-        let (detectors, held) = Default::default();
-        Self { expected, format: None, suspect: None, detectors, held, lost: false }
-    }
-
     /// Whether `payload` is 302M: beyond doubt, or damaged where 302M is expected.
     pub fn claims(&self, payload: &Payload) -> bool {
         let bytes = &payload.bytes;

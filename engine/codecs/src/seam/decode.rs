@@ -17,13 +17,13 @@ pub enum DecodeError {
 /// The samples of each channel. Full scale is 1.
 pub(crate) type Planes = [Vec<f32>; MAX_CHANNELS];
 
+pub(crate) type Outcome = Result<(), DecodeError>;
+
 /// The sound of one unit.
-#[derive(Clone, Copy, Debug)]
-pub struct Frame<'a> {
+pub struct Frame {
     /// Its coding, rate and speakers.
     pub format: Format,
-    /// The samples of each channel, in the layout's order.
-    pub planes: &'a [Vec<f32>],
+    pub(crate) planes: Planes,
     /// Samples before the one that the PTS marks.
     pub delay: usize,
     /// Its loudness and downmix levels.
@@ -34,11 +34,11 @@ pub struct Frame<'a> {
     pub layout_provisional: bool,
 }
 
-impl<'a> Frame<'a> {
-    pub(crate) fn new(codec: Codec, rate: u32, layout: Layout, planes: &'a Planes) -> Self {
+impl Default for Frame {
+    fn default() -> Self {
         Self {
-            format: Format { codec: (codec != Codec::Pcm).then_some(codec), rate, layout },
-            planes: &planes[..layout.channels()],
+            format: Format { codec: None, rate: 48_000, layout: Layout::MONO },
+            planes: Planes::default(),
             delay: 0,
             levels: Levels::default(),
             instructions: None,
@@ -47,18 +47,20 @@ impl<'a> Frame<'a> {
     }
 }
 
+impl Frame {
+    /// The samples of each channel, in the layout's order.
+    pub fn planes(&self) -> &[Vec<f32>] {
+        &self.planes[..self.format.layout.channels()]
+    }
+}
+
 /// The decoder of one family of codecs.
 pub(crate) trait Decode: Send {
     /// Whether it can go on with `unit`, or a new decoder must.
     fn accepts(&self, unit: &AccessUnit) -> bool;
 
-    /// Appends to `planes`, which come empty.
-    fn decode<'a>(
-        &mut self,
-        unit: &AccessUnit,
-        dynamics: &Dynamics,
-        planes: &'a mut Planes,
-    ) -> Result<Frame<'a>, DecodeError>;
+    /// Fills in `frame`, which comes empty: its format, its planes, and whatever else is sent.
+    fn decode(&mut self, unit: &AccessUnit, dynamics: &Dynamics, frame: &mut Frame) -> Outcome;
 
     /// Forgets all sound, but neither configuration nor metadata.
     fn reset(&mut self) {}

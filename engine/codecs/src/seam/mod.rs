@@ -9,7 +9,9 @@ mod syntax;
 pub use access_unit::AccessUnit;
 #[cfg(any(feature = "aac", feature = "mpeg-audio"))]
 pub(crate) use crc_policy::CrcPolicy;
-pub(crate) use decode::{Decode, Planes};
+#[cfg(feature = "aac")]
+pub(crate) use decode::Planes;
+pub(crate) use decode::{Decode, Outcome};
 pub use decode::{DecodeError, Frame};
 pub use syntax::Syntax;
 pub(crate) use syntax::{FrameReader, MAX_FRAME_BYTES, NoHeader, SyncHeader};

@@ -64,6 +64,16 @@ pub(crate) trait FrameReader: Send + Sync + UnwindSafe + RefUnwindSafe {
     }
 }
 
+/// A syntax whose frames each stand alone needs only a function.
+impl<F> FrameReader for F
+where
+    F: Fn(&[u8]) -> Option<AccessUnit> + Send + Sync + UnwindSafe + RefUnwindSafe,
+{
+    fn read(&mut self, frame: &[u8]) -> Option<AccessUnit> {
+        self(frame)
+    }
+}
+
 /// What a frame's header says about the framing.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct SyncHeader {

@@ -142,7 +142,9 @@ impl AacStream {
     /// Begins an unbroken run, once every packet of the last has been taken.
     pub fn start(&mut self, origin: Pts) {
         self.frames_before += std::mem::take(&mut self.frames_in_run);
-        (self.origin, self.units_sent, self.has_ended) = (origin, 0, false);
+        self.origin = origin;
+        self.units_sent = 0;
+        self.has_ended = false;
     }
 
     pub fn push(&mut self, samples: &[f32]) {

@@ -7,15 +7,16 @@ use super::clock::Stamps;
 use crate::model::{Pid, Pts};
 use crate::mux::millis;
 use crate::mux::packets::Bytes;
-use crate::ts::{PACKET_LEN, Packet};
+use crate::timeline::MAX_HOLE;
+use crate::ts::packet::{PACKET_LEN, Packet};
 
 /// Ten seconds at 100 Mbit/s.
 pub(super) const MAX_HELD_PACKETS: usize = 128_000_000 / PACKET_LEN;
 /// More than come in 100 ms at that rate. A stream without any clock is cut into pieces of this.
 const MAX_INTERVAL_PACKETS: usize = 16_384;
 const MAX_INTERVALS: usize = 100_000;
-/// A longer step forwards is a jump, as it is for the engine.
-const LONGEST_STEP: i64 = millis(10_000);
+/// A longer step forwards is a jump, as it is on the timeline.
+const LONGEST_STEP: i64 = MAX_HOLE.to_ticks();
 /// How long before it is shown a picture is sent, as a rule.
 const PICTURE_DELAY: i64 = millis(1000);
 

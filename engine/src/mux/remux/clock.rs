@@ -2,10 +2,11 @@
 
 use crate::model::Pts;
 use crate::mux::millis;
-use crate::ts::{Packet, read_pts};
+use crate::ts::packet::Packet;
+use crate::ts::pes::read_pts;
 
 /// How long the audio may go on without a PCR that suits it.
-const PATIENCE: i64 = millis(500);
+const PCR_TIMEOUT: i64 = millis(500);
 /// ISO/IEC 13818-1 allows a second between a PCR and a PTS. Real streams take several.
 const MAX_DELAY: i64 = millis(10_000);
 /// Without a PCR, audio is taken to come this long before it is played.
@@ -30,10 +31,11 @@ impl Clock {
     /// The time, if this PES packet of the main audio has to tell it.
     pub fn at_audio(&mut self, pts: Pts, expects_pcr: bool) -> Option<Pts> {
         if self.pcr.take().is_some_and(|pcr| pts.ticks_since(pcr).abs() < MAX_DELAY) {
-            (self.unclocked_since, self.follows_audio) = (None, false);
+            self.unclocked_since = None;
+            self.follows_audio = false;
         } else {
             let waited = pts.ticks_since(*self.unclocked_since.get_or_insert(pts));
-            self.follows_audio |= waited.abs() > PATIENCE || !expects_pcr;
+            self.follows_audio |= waited.abs() > PCR_TIMEOUT || !expects_pcr;
         }
         self.follows_audio.then(|| pts.offset(-USUAL_DELAY))
     }

@@ -2,8 +2,8 @@
 
 use crate::model::{Format, Pid, Program, Selection, Service};
 use crate::mux::{Error, Signalling, descriptors};
+use crate::ts::psi::{Descriptor, Pmt, PmtStream};
 use crate::ts::signalling::{describe, is_scte};
-use crate::ts::{Descriptor, Pmt, PmtStream};
 
 pub(super) enum Edit {
     /// All audio gives way to one stream, of this stream_type and descriptor once they are known.

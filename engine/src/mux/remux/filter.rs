@@ -10,7 +10,10 @@ use crate::model::Pid;
 use crate::mux::packets::{self, Bytes};
 use crate::mux::pictures::Pictures;
 use crate::mux::{Error, tables};
-use crate::ts::{self, Demux, Packet, Pmt, PmtStream, SectionAssembler};
+use crate::ts::demux::{self, Demux};
+use crate::ts::packet::Packet;
+use crate::ts::psi::{Pmt, PmtStream};
+use crate::ts::section::SectionAssembler;
 use crate::{Faults, Format, Selection};
 
 pub(super) struct PidFilter {
@@ -210,7 +213,7 @@ impl PidFilter {
 fn changes_tables(demux: &mut Demux, packet: Packet) -> bool {
     demux.push(packet, &mut Faults::default());
     let items = std::iter::from_fn(|| demux.poll());
-    items.filter(|item| matches!(item, ts::Item::TablesChanged)).count() > 0
+    items.filter(|item| matches!(item, demux::Item::TablesChanged)).count() > 0
 }
 
 /// The map of the programme that is played, or of the one that has taken over its audio.

@@ -8,7 +8,7 @@ use super::clock::Stamps;
 use crate::model::{Pid, Pts};
 use crate::mux::millis;
 use crate::mux::packets::{AudioPes, Bytes, Counters};
-use crate::ts::Packet;
+use crate::ts::packet::Packet;
 
 /// How far apart the clock and the audio may be on either side of a splice.
 const SKEW: i64 = millis(3000);
@@ -28,6 +28,7 @@ struct Run {
     latest: Pts,
 }
 
+#[derive(Default)]
 pub(super) struct Interleaver {
     pub trims_start: bool,
     /// Whether the tables are ours to repeat. If not, the audio takes the place of null packets.
@@ -47,18 +48,7 @@ pub(super) struct Interleaver {
 
 impl Interleaver {
     pub fn new(repeats_tables: bool) -> Self {
-        let (runs, listing, tables_sent, begun, ending, counters) = Default::default();
-        Self {
-            trims_start: false,
-            repeats_tables,
-            runs,
-            listing,
-            tables_sent,
-            begun,
-            ending,
-            nulls_owed: 0,
-            counters,
-        }
+        Self { repeats_tables, ..Self::default() }
     }
 
     /// The output begins at `origin`, which is about `ticks` before the backlog's end.
@@ -131,12 +121,16 @@ impl Interleaver {
             return false;
         };
         let Some(start) = interval.start else { return true };
-        self.runs.len() > 1
-            || match interval.span() {
-                Some((_, end)) => run.latest.ticks_since(end) > HOLD,
-                // Audio that goes on well past a jump of the clock has none of its own to come.
-                None => run.latest.ticks_since(start).abs() > SKEW,
-            }
+        if self.runs.len() > 1 {
+            // A later run has begun, so this one is complete.
+            return true;
+        }
+        match interval.span() {
+            Some((_, end)) => run.latest.ticks_since(end) > HOLD,
+            // The clock jumps here, so a splice in the audio is waited for. If the clock jumps at
+            // 60 s and the audio reaches 63 s without one, none is coming.
+            None => run.latest.ticks_since(start).abs() > SKEW,
+        }
     }
 
     fn interleave_next(&mut self, backlog: &mut Backlog, out: &mut Vec<u8>) {
@@ -148,7 +142,7 @@ impl Interleaver {
             };
             let due = run.packets.iter().take_while(|(time, _)| time.ticks_since(end) < 0).count();
             audio.extend(run.packets.drain(..due));
-            // The next run waits for the clock's jump if there is one for it, and else follows on.
+            // If the clock jumps to the next run's time, that run starts there. Otherwise it starts now.
             let has_jump = |next: &Run| backlog.intervals().any(|it| jumps_to(it, next));
             if run.packets.is_empty() && self.runs.get(1).is_some_and(|next| !has_jump(next)) {
                 self.runs.pop_front();

@@ -21,7 +21,9 @@ use super::packets::{AudioPes, Bytes};
 use super::pictures::Pictures;
 use super::s302m::S302mStream;
 use super::{Coding, Error, Signalling, Track, descriptors, millis, ticks};
-use crate::ts::{Descriptor, Packet, PacketSync};
+use crate::ts::packet::Packet;
+use crate::ts::psi::Descriptor;
+use crate::ts::sync::PacketSync;
 use crate::{ControlData, Controls, Faults, Layout, Mixed, Pts, Role};
 
 /// A step in the audio's time beyond this starts a new run (SMPTE 302M section 6.10).

@@ -70,7 +70,8 @@ impl ChannelMapper {
     fn adopt(&mut self, map: &[MappedElement]) -> bool {
         let speakers: Vec<_> = map.iter().flat_map(|entry| entry.speakers).flatten().collect();
         let Some(layout) = Layout::from_speakers(&speakers) else { return false };
-        (self.map, self.layout) = (map.to_vec(), layout);
+        self.map = map.to_vec();
+        self.layout = layout;
         true
     }
 }

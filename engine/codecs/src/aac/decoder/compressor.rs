@@ -69,7 +69,8 @@ impl Gains {
     fn open_ended(mut self) -> Self {
         if self.ends_early {
             self.step_count -= 1;
-            (self.top, self.ends_early) = (self.steps[self.step_count].1, false);
+            self.top = self.steps[self.step_count].1;
+            self.ends_early = false;
         }
         self
     }

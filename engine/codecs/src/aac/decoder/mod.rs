@@ -20,8 +20,8 @@ use self::held::HeldMetadata;
 use self::tools::Tools;
 use super::headers;
 use super::syntax::{AudioConfig, RawDataBlock};
-use crate::model::{Codec, Dynamics, Layout, MAX_CHANNELS};
-use crate::seam::{AccessUnit, CrcPolicy, Decode, DecodeError, Frame, Planes};
+use crate::model::{Codec, Dynamics, Format, Layout, MAX_CHANNELS};
+use crate::seam::{AccessUnit, CrcPolicy, Decode, DecodeError, Frame, Outcome, Planes};
 
 pub(super) struct AacDecoder {
     config: Arc<AudioConfig>,
@@ -100,28 +100,22 @@ impl Decode for AacDecoder {
         headers::config(unit) == Some(&self.config)
     }
 
-    fn decode<'a>(
-        &mut self,
-        unit: &AccessUnit,
-        dynamics: &Dynamics,
-        planes: &'a mut Planes,
-    ) -> Result<Frame<'a>, DecodeError> {
+    fn decode(&mut self, unit: &AccessUnit, dynamics: &Dynamics, frame: &mut Frame) -> Outcome {
         let scan = headers::scan(unit).ok_or(DecodeError::NotDecoded(Codec::Other))?;
         let mut format = None;
         for block in &scan.blocks {
-            let layout = self.decode_block(block, &unit.bytes, dynamics, planes)?;
+            let layout = self.decode_block(block, &unit.bytes, dynamics, &mut frame.planes)?;
             let this = (layout, self.tools.output_rate(&self.config));
             if format.replace(this).is_some_and(|earlier| earlier != this) {
                 return Err(DecodeError::Damaged);
             }
         }
         let (layout, rate) = format.filter(|_| !scan.is_malformed).ok_or(DecodeError::Damaged)?;
-        Ok(Frame {
-            delay: self.tools.delay(&self.config),
-            levels: self.metadata.levels(),
-            layout_provisional: layout == Layout::MONO && self.tools.awaits_ps(),
-            ..Frame::new(self.tools.codec(self.mapper.layout()), rate, layout, planes)
-        })
+        frame.format = Format { codec: Some(self.tools.codec(self.mapper.layout())), rate, layout };
+        frame.delay = self.tools.delay(&self.config);
+        frame.levels = self.metadata.levels();
+        frame.layout_provisional = layout == Layout::MONO && self.tools.awaits_ps();
+        Ok(())
     }
 
     fn splice(&mut self) {

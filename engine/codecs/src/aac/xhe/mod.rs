@@ -12,8 +12,8 @@ use self::loudness::{LoudnessControl, Request};
 use super::headers;
 use super::syntax::{AudioConfig, Transport};
 use crate::bits::{BitReader, BitWriter};
-use crate::model::{Codec, Dynamics, Layout, Levels};
-use crate::seam::{AccessUnit, Decode, DecodeError, Frame, Planes};
+use crate::model::{Codec, Dynamics, Format, Layout, Levels};
+use crate::seam::{AccessUnit, Decode, DecodeError, Frame, Outcome};
 
 const SAMPLE_BYTES: usize = 3;
 /// The most that libxaac takes in at once.
@@ -113,41 +113,36 @@ impl Decode for XheDecoder {
         headers::config(unit) == Some(&self.config)
     }
 
-    fn decode<'a>(
-        &mut self,
-        unit: &AccessUnit,
-        dynamics: &Dynamics,
-        planes: &'a mut Planes,
-    ) -> Result<Frame<'a>, DecodeError> {
+    fn decode(&mut self, unit: &AccessUnit, dynamics: &Dynamics, frame: &mut Frame) -> Outcome {
         let layout = match self.config.channel_configuration {
             1 => Layout::MONO,
             2 => Layout::STEREO,
             _ => return Err(DecodeError::NotDecoded(Codec::Other)),
         };
         self.follow(dynamics, layout.channels());
-        let used = &mut planes[..layout.channels()];
+        let used = &mut frame.planes[..layout.channels()];
         match headers::transport(unit) {
             Some(Transport::Latm(element)) if element.mux.is_readable() => {
                 for payload in element.payloads(&unit.bytes) {
-                    let mut frame = BitWriter::default();
+                    let mut bits = BitWriter::default();
                     // One that runs past the unit's end is damaged, and goes on as an empty frame.
                     if payload.end <= 8 * unit.bytes.len() {
-                        frame.copy(&unit.bytes, payload);
+                        bits.copy(&unit.bytes, payload);
                     }
-                    self.decode_frame(frame.bytes(), used)?;
+                    self.decode_frame(bits.bytes(), used)?;
                 }
             }
             Some(Transport::Raw(_)) => self.decode_frame(&unit.bytes, used)?,
             _ => return Err(DecodeError::NotDecoded(Codec::Other)),
         }
-        Ok(Frame {
-            levels: self.levels,
-            ..Frame::new(Codec::XheAac, self.config.rate, layout, planes)
-        })
+        frame.format = Format { codec: Some(Codec::XheAac), rate: self.config.rate, layout };
+        frame.levels = self.levels;
+        Ok(())
     }
 
     fn reset(&mut self) {
-        (self.core, self.compression) = (None, None);
+        self.core = None;
+        self.compression = None;
     }
 
     /// The arithmetic coder builds on the frame before, so what follows a loss would be noise.
