@@ -2,7 +2,7 @@
 //!
 //! PCM may come back long after its access unit went out. So each unit leaves a receipt, which its
 //! PCM finds again by its time. The receipt says which service the PCM belongs to, and where in the
-//! multiplex it came. The mix then does not depend on how long the platform takes.
+//! multiplex it came. So a slow decoder delays the mix, and does not change it.
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -15,7 +15,9 @@ const MAX_UNCOLLECTED: usize = 256;
 const MAX_RECEIPTS: usize = 16_384;
 /// A decoder that has taken this much and returned nothing is not waited for: it may never return
 /// anything, as when the platform sends the frames to HDMI.
-const SILENT_AFTER: Flicks = Flicks::from_millis(4000);
+const SILENT_AFTER: Flicks = Flicks::from_millis(30_000);
+/// A decoder may move each PTS by its own delay, so PCM need only be this near its access unit.
+const NEAR: Flicks = Flicks::from_millis(500);
 /// Far more than rounding to a PTS tick can cause.
 const ROUNDING: Flicks = Flicks::from_millis(1);
 
@@ -46,13 +48,22 @@ pub(super) struct Receipt {
     pub position: Flicks,
 }
 
+impl Receipt {
+    /// How far `time` is from the unit; zero if it is within it.
+    fn distance(&self, time: StreamTime) -> Flicks {
+        let offset = time - self.time + ROUNDING;
+        (offset - offset.max(Flicks::ZERO).min(self.duration)).abs()
+    }
+}
+
 /// One service's part of the passthrough queue.
 #[derive(Default)]
 pub(super) struct PlatformDecoder {
     validator: PtsValidator,
     /// For the last unit whose PCM came back, and for those since.
-    returned: Option<Receipt>,
+    pub returned: Option<Receipt>,
     owed: VecDeque<Receipt>,
+    owed_length: Flicks,
     /// Where the last PCM ended.
     next: Option<StreamTime>,
     /// What has gone out since PCM last came back.
@@ -60,36 +71,32 @@ pub(super) struct PlatformDecoder {
 }
 
 impl PlatformDecoder {
-    /// The receipt for PCM that starts at `pts`. Units before it will not come back.
+    /// The receipt for PCM that starts at `pts`, if any is near it. Units before that one will not
+    /// come back.
     pub fn redeem(&mut self, pts: Option<Pts>, duration: Flicks) -> Option<Receipt> {
-        let time =
-            pts.map(StreamTime::from).or(self.next).or(self.owed.front().map(|it| it.time))?;
-        self.next = Some(time + duration);
+        let first = self.owed.front().map(|receipt| receipt.time);
+        let time = pts.map(StreamTime::from).or(self.next).or(first)?;
+        let last_end = self.next.replace(time + duration);
+        // After a switch two services cover the same time. PCM that follows on is of the same one.
+        let follows_on = last_end.is_some_and(|end| (time - end).abs() < ROUNDING);
+        let service = self.returned.filter(|_| follows_on).map(|receipt| receipt.service);
+        let receipts = self.returned.iter().zip(0..).chain(self.owed.iter().zip(1..));
+        let near = receipts.filter(|(receipt, _)| receipt.distance(time) < NEAR);
+        let (&receipt, count) =
+            near.min_by_key(|(it, _)| (Some(it.service) != service, it.distance(time)))?;
+        self.forget(count);
         self.unanswered = Flicks::ZERO;
-        // A decoder may take its own delay off the PTS, so PCM may start a little early.
-        let holds = |it: &Receipt| {
-            (-it.duration.half()..it.duration - ROUNDING).contains(&(time - it.time))
-        };
-        if !self.returned.as_ref().is_some_and(holds) {
-            let index = self.owed.iter().position(holds);
-            self.returned = index.map(|index| self.owed[index]);
-            // PCM with other stamps cannot be followed, so it counts for all that is out.
-            self.owed.drain(..index.map_or(self.owed.len(), |index| index + 1));
-        }
+        self.returned = Some(receipt);
         self.returned
     }
 
-    /// The receipt of the oldest unit that has not come back.
-    pub fn oldest(&self) -> Option<&Receipt> {
-        self.owed.front()
+    /// How much audio it has yet to return, unless it has fallen silent.
+    pub fn backlog(&self) -> Flicks {
+        if self.unanswered < SILENT_AFTER { self.owed_length } else { Flicks::ZERO }
     }
 
-    /// How much audio it has yet to return, if it is returning any.
-    pub fn backlog(&self) -> Flicks {
-        if self.returned.is_none() || self.unanswered >= SILENT_AFTER {
-            return Flicks::ZERO;
-        }
-        self.owed.iter().fold(Flicks::ZERO, |sum, receipt| sum + receipt.duration)
+    fn forget(&mut self, count: usize) {
+        self.owed.drain(..count).for_each(|receipt| self.owed_length -= receipt.duration);
     }
 }
 
@@ -129,9 +136,10 @@ impl PassthroughQueue {
         while let Some((time, unit)) = decoder.validator.poll() {
             let (duration, service) = (unit.duration, unit.stamp.service);
             if decoder.owed.len() == MAX_RECEIPTS {
-                decoder.owed.pop_front();
+                decoder.forget(1);
             }
             decoder.owed.push_back(Receipt { time, duration, service, position: self.position });
+            decoder.owed_length += duration;
             decoder.unanswered += duration;
             self.output.push_back(AccessUnit {
                 role,

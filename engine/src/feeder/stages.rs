@@ -8,8 +8,8 @@ use crate::ts::{TsOutput, TsReader};
 
 /// A platform's decoder that is this far behind stops the input while the mixer has audio to play.
 const LONG_BACKLOG: Flicks = Flicks::from_millis(2000);
-/// One that is this far behind stops it in any case. Main audio from a file waits as long for it.
-const MAX_BACKLOG: Flicks = Flicks::from_millis(20_000);
+/// One that is this far behind stops it in any case.
+const MAX_BACKLOG: Flicks = Flicks::from_millis(60_000);
 /// More than the mixer holds back for its limiter.
 const PLAYABLE: Flicks = Flicks::from_millis(20);
 
@@ -101,15 +101,16 @@ impl Feeder {
     }
 
     fn advance(&mut self) {
-        // From a file, a main that is decoded here waits for narration that the platform has.
+        let max_wait = Flicks::from_duration(self.config.max_wait);
+        self.timeline.advance(max_wait + self.narration_backlog());
+    }
+
+    /// How much narration the platform has, and the main is to wait for. In real time it never
+    /// waits. Nor does it if only main audio comes back, as from a decoder that merges the two.
+    fn narration_backlog(&self) -> Flicks {
         let [main, associated] = &self.passthrough.decoders;
-        let mut max_wait = Flicks::from_duration(self.config.max_wait);
-        if let (None, Some(oldest), false) =
-            (main.oldest(), associated.oldest(), self.config.real_time)
-        {
-            max_wait += (self.passthrough.position - oldest.position).min(MAX_BACKLOG);
-        }
-        self.timeline.advance(max_wait);
+        let is_merged = main.returned.is_some() && associated.returned.is_none();
+        if self.config.real_time || is_merged { Flicks::ZERO } else { associated.backlog() }
     }
 
     /// Decodes as much as the mixer has room for.
@@ -139,10 +140,8 @@ impl Feeder {
     /// Whether coded input has to wait for the platform. Otherwise a file would be read to its end
     /// while the platform was still decoding its start.
     pub(super) fn awaits_platform(&self) -> bool {
-        let [main, associated] = &self.passthrough.decoders;
-        // In real time the main never waits for late narration.
-        let narration = if self.config.real_time { Flicks::ZERO } else { associated.backlog() };
-        let backlog = main.backlog().max(narration);
+        let main = &self.passthrough.decoders[Role::Main as usize];
+        let backlog = main.backlog().max(self.narration_backlog());
         self.passthrough.is_full()
             || backlog > MAX_BACKLOG
             || (backlog > LONG_BACKLOG && self.pipelines.have_ready(PLAYABLE))

@@ -89,7 +89,7 @@ impl Gains {
         }
         let applied = self.fader.applied(frame + self.glide_length as i64, settings);
         let targets = self.targets(&parameters, &applied, settings);
-        // Other channels are other audio, which its pipeline has faded in.
+        // A new layout means new audio, which has been faded in, so it needs no glide.
         let is_new = [
             before.is_none_or(|before| before.main != parameters.main),
             before.is_none_or(|before| before.narration != parameters.narration),

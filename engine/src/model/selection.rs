@@ -12,7 +12,7 @@ use super::role::Role;
 pub(crate) struct Offer {
     /// Ends with programme 0 if any audio is unlisted.
     pub programs: Vec<Program>,
-    /// Where in `programs` the first would go whose description may yet come.
+    /// The index in `programs` that the first programme would have whose table is still awaited.
     pub first_awaited: Option<usize>,
     /// Whether anything at all is scrambled, listed or not.
     pub any_scrambled: bool,

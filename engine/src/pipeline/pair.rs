@@ -44,7 +44,7 @@ impl Pipelines {
     }
 
     pub fn push(&mut self, role: Role, placed: PlacedUnit, output: Option<Layout>) {
-        // The main's decoder is the busier, so where it has a thread of its own, that is spared this.
+        // The main's decoder is the busier, and may have a thread of its own, so AAC is scanned here.
         if let (Role::Main, Some(unit)) = (role, &placed.unit) {
             rxmix_codecs::prepare(unit);
         }

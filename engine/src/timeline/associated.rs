@@ -49,7 +49,8 @@ impl AssociatedService {
     ) {
         let arrival = arrived + self.lead;
         let span = Span { at: Flicks::ZERO, time, duration: unit.duration, arrival };
-        let missed = Flicks::ZERO..self.released_since_chosen.min(MAX_SKEW);
+        let missed =
+            Flicks::ZERO..self.released_since_chosen.min(MAX_SKEW - self.lead.min(Flicks::ZERO));
         if self.released_to.is_some_and(|end| missed.contains(&(end - span.end_time()))) {
             faults.late_frames += 1;
         }
@@ -58,7 +59,7 @@ impl AssociatedService {
         let longest = MAX_WAITING + self.lead.max(Flicks::ZERO);
         while self.waiting_length > longest || self.waiting.len() > MAX_WAITING_UNITS {
             self.take_first();
-            // Otherwise no main was sent that it could have been mixed with.
+            // It is a loss only if its main audio exists, which it does if the platform has it.
             faults.late_frames += u64::from(self.lead > Flicks::ZERO);
         }
     }

@@ -63,8 +63,8 @@ impl Timeline {
         self.output.pop_front()
     }
 
-    /// Releases the main audio that the associated service has passed, or that `max_wait` more has
-    /// come behind.
+    /// Releases main audio once the associated service has passed it, or once `max_wait` of newer
+    /// main audio is waiting.
     pub fn advance(&mut self, max_wait: Flicks) {
         while let Some(PlacedUnit { span, .. }) = self.main.waiting.front() {
             let must_wait = self.expects_associated

@@ -117,7 +117,7 @@ impl PtsValidator {
     /// Whether `pts` agrees with the count or with a pending stamp. If so, all are settled.
     fn confirm(&mut self, pts: StreamTime, tolerance: Flicks) -> bool {
         let leads_to_pts = |start: StreamTime, from: usize| {
-            // Each group after the start must be as close as it asks, and so must the count.
+            // The tightest tolerance of the groups in between applies.
             let groups = self.pending.range(from..).skip(usize::from(Some(start) != self.next));
             let tolerance = groups.fold(tolerance, |least, group| least.min(group.tolerance()));
             (start + self.length(from..self.pending.len()) - pts).abs() < tolerance

@@ -116,7 +116,7 @@ impl Tables {
         pmts
     }
 
-    /// Where in [`Self::pmts`] the first would go that is still unseen, or 0 if the PAT itself is.
+    /// The index in [`Self::pmts`] that the first missing PMT would have; 0 if there is no PAT yet.
     pub fn first_missing(&self) -> Option<usize> {
         let is_unseen = |(number, _)| self.pmts.iter().all(|pmt| pmt.program_number != number);
         if self.pat.is_empty() { Some(0) } else { self.listed().position(is_unseen) }

@@ -40,6 +40,8 @@ struct Platform {
     delay: usize,
     /// The most frames that it returns at a time.
     pace: Option<usize>,
+    /// What it adds to each PTS.
+    shift_ticks: i64,
     longest_queue: usize,
 }
 
@@ -58,7 +60,12 @@ impl Platform {
                 (0.1 * (std::f64::consts::TAU * turns).sin()) as f32
             });
             let layout = layout_of(hertz.len());
-            let mut block = PcmBlock::new(&audio.samples, RATE, layout, Some(unit.pts));
+            let mut block = PcmBlock::new(
+                &audio.samples,
+                RATE,
+                layout,
+                Some(unit.pts.offset(self.shift_ticks)),
+            );
             block.control = unit.control;
             if run.feeder.push_pcm(unit.role, &block).unwrap() == Push::Full {
                 return;
@@ -125,8 +132,39 @@ fn a_change_of_language_replays_nothing_however_slow_the_decoder() {
 }
 
 #[test]
+fn a_decoder_that_moves_the_time_stamps_by_its_delay_is_still_followed() {
+    let tracks = [(MAIN, 0, "eng"), (0x103, 1, "fra")];
+    let stream =
+        mux(tracks.map(|(pid, tones, code)| ac3(pid, tones, 12).described(iso_639(code, 0))));
+    let (before, after) = stream.split_at(stream.len() / 2);
+    for shift_ticks in [-9000, -2880, -480, 480, 2880, 9000] {
+        let mut platform = Platform { delay: 2, shift_ticks, ..Platform::default() };
+        let mut run = open();
+        platform.feed(&mut run, before, 1316);
+        run.controls.update(|it| it.choice.language = Language::new("fra")).unwrap();
+        platform.feed(&mut run, after, 1316);
+        let audio = platform.finish(run).audio;
+        assert_eq!(audio.frames(), 12 * RATE as usize, "{shift_ticks} ticks");
+        assert_db(audio.span(6.2..11.9).tone_db(0, FRENCH_HZ), 0.0, 0.01, shift_ticks);
+    }
+}
+
+#[test]
+fn a_decoder_that_drops_its_queue_does_not_stop_the_input() {
+    let stream = mux([ac3(MAIN, 0, 40)]);
+    let (before, after) = stream.split_at(stream.len() * 3 / 4);
+    let (mut run, mut platform) = (open(), Platform { pace: Some(0), ..Platform::default() });
+    platform.feed(&mut run, before, usize::MAX);
+    platform.queue.truncate(100);
+    platform.pace = None;
+    platform.feed(&mut run, after, usize::MAX);
+    let audio = platform.finish(run).audio;
+    assert!((audio.seconds() - (3.2 + 10.0)).abs() < 0.2, "{} s", audio.seconds());
+}
+
+#[test]
 fn a_file_keeps_its_narration_when_it_is_fed_whenever_the_feeder_accepts() {
-    const SECONDS: usize = 60;
+    const SECONDS: usize = 100;
     let described = |voice: Track| voice.controlled(control(40, 0));
     let aac = Track::new(NARRATION, &Frames::adts(&Audio::tones(&[VOICE_HZ], SECONDS as f64)), 4);
     let aac = described(aac.described(Scte::description().bytes()));
@@ -137,6 +175,7 @@ fn a_file_keeps_its_narration_when_it_is_fed_whenever_the_feeder_accepts() {
         [pcm(MAIN, [LEFT_HZ, RIGHT_HZ], SECONDS), dolby],
     ];
     for (case, tracks) in cases.into_iter().enumerate() {
+        let services = tracks.iter().filter(|track| track.stream_type == 0x81).count();
         let stream = mux(tracks);
         // A decoder that keeps up, and one that is slower than the mixer.
         for pace in [None, Some(1)] {
@@ -150,8 +189,8 @@ fn a_file_keeps_its_narration_when_it_is_fed_whenever_the_feeder_accepts() {
                 assert_mix(&run.audio, from + 0.1..from + 0.9, FADE_DB, CENTRED_DB);
             }
             assert_eq!(run.controls.faults().late_frames, 0);
-            // Twenty seconds of each service, and what one call can add.
-            assert!(platform.longest_queue < 2 * 625 + 400);
+            // A minute of each service, and what one call can add.
+            assert!(platform.longest_queue < services * 1875 + 400);
         }
     }
 }

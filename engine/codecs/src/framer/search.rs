@@ -9,7 +9,8 @@ use super::sync::SyncFramer;
 use crate::codings::syntax_at;
 use crate::seam::{NoHeader, SyncHeader};
 
-/// Five headers in a row out of the blue; one whole frame if all else is as expected.
+/// Five headers in a row earn this. So does one frame that starts a PES packet and ends it, in the
+/// syntax that the PMT names: 1 + 1 + 1 + 2.
 const POINTS_NEEDED: u32 = 5;
 const POINTS_FOR_SYNTAX: u32 = 2;
 

@@ -68,6 +68,6 @@ pub(crate) trait Decode: Send {
     /// The next unit may belong to another recording.
     fn splice(&mut self) {}
 
-    /// A unit has not reached it.
+    /// A unit was lost or damaged before this decoder saw it.
     fn miss(&mut self) {}
 }

@@ -13,7 +13,7 @@ const CONTEXT: usize = 4;
 
 /// The audio of an access unit.
 pub(super) struct EncodedAudio {
-    /// In the order of the configuration's channel_map.
+    /// In the order of the configuration's channel map.
     pub elements: Vec<Coded>,
     pub cuts: Cuts,
 }

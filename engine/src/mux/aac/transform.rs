@@ -1,4 +1,4 @@
-//! From samples to spectral lines (ISO/IEC 14496-3, 4.6.11). EncodedAudio n spans blocks n and n + 1.
+//! From samples to spectral lines (ISO/IEC 14496-3, 4.6.11). Access unit n spans blocks n and n + 1.
 
 use std::f32::consts::PI;
 use std::sync::LazyLock;
