@@ -25,7 +25,7 @@ RELEASE := $(or $(CARGO_TARGET_DIR),target)$(if $(TARGET),/$(TARGET))/release
 
 demo:
 	@scripts/setup.sh build
-	$(CARGO) run --release --locked -p rxmix-cli -- demo
+	$(CARGO) run --profile demo --locked -p rxmix-cli -- demo
 
 setup:
 	@scripts/setup.sh build test

@@ -174,23 +174,23 @@ fn head_gets_the_headers_of_get_and_no_body() {
 }
 
 #[test]
-fn a_connection_beyond_the_limit_waits_for_another_to_be_closed() {
-    let (_folder, server) = abx();
-    let idle = [(); 32].map(|()| TcpStream::connect(&server.address).unwrap());
-    assert_eq!(server.get("/").status, 200);
-    let is_closed = |mut stream: &TcpStream| {
-        stream.set_nonblocking(true).unwrap();
-        matches!(stream.read(&mut [0]), Ok(0))
-    };
-    assert!(idle.iter().any(is_closed));
-}
-
-#[test]
-fn idle_connections_hold_nobody_up_and_are_closed() {
+fn idle_connections_hold_nobody_up_below_the_limit_and_are_closed() {
     let (_folder, server) = abx();
     let mut idle = [(); 2].map(|()| TcpStream::connect(&server.address).unwrap());
     idle[1].write_all(b"GET / HT").unwrap();
     assert_eq!(server.get("/").status, 200);
+
+    // The 33rd connection is served only once the server has ended one of the others.
+    let more = [(); 30].map(|()| TcpStream::connect(&server.address).unwrap());
+    assert_eq!(server.get("/").status, 200);
+    let has_ended = |stream: &TcpStream| {
+        stream.set_nonblocking(true).unwrap();
+        let peeked = stream.peek(&mut [0]);
+        stream.set_nonblocking(false).unwrap();
+        peeked.is_ok()
+    };
+    assert!(idle.iter().chain(&more).any(has_ended));
+
     let replies = idle.map(|mut stream| {
         let mut reply = String::new();
         stream.set_read_timeout(Some(Duration::from_secs(120))).unwrap();
