@@ -248,7 +248,8 @@ fn known(kind: &str, name: &String, all: &[String]) -> Result<()> {
 }
 
 fn within<T: PartialOrd + Display>(key: &str, value: T, range: RangeInclusive<T>) -> Result<()> {
-    let (low, high) = (range.start(), range.end());
+    let low = range.start();
+    let high = range.end();
     ensure!(range.contains(&value), "`{key}` is {value}; it must be from {low} to {high}");
     Ok(())
 }

@@ -192,7 +192,8 @@ impl Stimuli {
     }
 
     fn save(&mut self, item: Item, kind: Kind, samples: &[f32]) -> Result<()> {
-        let (excerpt, condition) = (&item.excerpt.name, &item.condition.name);
+        let excerpt = &item.excerpt.name;
+        let condition = &item.condition.name;
         let ending = match kind {
             Kind::Mix => "mix",
             Kind::Programme => "programme",

@@ -131,7 +131,8 @@ pub fn read(folder: &Path) -> Result<Option<(Definition, Vec<Session>)>> {
             format!("cannot use {}; mend it or move it out of that folder", path.display())
         })?;
         if let Some(twin) = position(&sessions, &session.listener) {
-            let (twin, path) = (sessions[twin].path.display(), path.display());
+            let twin = sessions[twin].path.display();
+            let path = path.display();
             bail!("{twin} and {path} name the same listener; remove one, or change its first line");
         }
         sessions.push(session);

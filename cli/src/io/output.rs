@@ -88,7 +88,7 @@ fn identity(path: &Path, standard: fn() -> io::Result<Handle>) -> Option<Handle>
     handle.as_file().metadata().ok()?.is_file().then_some(handle)
 }
 
-/// Standard output without the line buffering, which would search every block for a newline.
+/// Standard output without the line buffering, which would search every write for a newline.
 fn stdout_file() -> io::Result<File> {
     #[cfg(unix)]
     let owned = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned()?;

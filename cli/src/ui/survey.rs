@@ -31,7 +31,8 @@ pub fn to_text(survey: &Survey, choice: &Choice) -> String {
         let lead =
             if survey.problem.is_some() { "By the tables, would play" } else { "Would play" };
         let mixed = selection.associated.map(|pid| format!(" mixed with PID {pid}"));
-        let (program, main) = (selection.program, selection.main);
+        let program = selection.program;
+        let main = selection.main;
         lines.push(format!("{lead} programme {program}: PID {main}{}", mixed.unwrap_or_default()));
     }
     lines.extend(survey.problem.iter().map(|problem| format!("Nothing to play: {problem}")));

@@ -204,7 +204,8 @@ struct Worker {
 impl Worker {
     fn start(mut decoder: Decoder) -> Result<Self> {
         let must_stop = Arc::new(AtomicBool::new(false));
-        let (stop, caller) = (Arc::clone(&must_stop), thread::current());
+        let stop = Arc::clone(&must_stop);
+        let caller = thread::current();
         let thread = thread::Builder::new().name("decoder".into()).spawn(move || {
             while !stop.load(Ordering::Relaxed) {
                 if decoder.run() { caller.unpark() } else { thread::park() }

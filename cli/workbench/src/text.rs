@@ -11,7 +11,8 @@ pub fn printable(text: &str) -> String {
 /// Such as `1:02:03.450` or `2:03.450`.
 pub fn clock_time(time: Duration) -> String {
     let millis = (time.as_micros() + 500) / 1000;
-    let (hours, minutes) = (millis / 3_600_000, millis / 60_000 % 60);
+    let hours = millis / 3_600_000;
+    let minutes = millis / 60_000 % 60;
     let seconds = format!("{:02}.{:03}", millis / 1000 % 60, millis % 1000);
     match hours {
         0 => format!("{minutes}:{seconds}"),

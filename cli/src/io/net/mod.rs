@@ -30,7 +30,8 @@ const WAKE: Duration = Duration::from_millis(10);
 pub fn listen(address: &Address, patience: Duration) -> Result<Input> {
     let socket = bind(address).with_context(|| format!("cannot listen at {address}"))?;
     let (sender, chunks) = crossbeam_channel::bounded(QUEUED_DATAGRAMS);
-    let (name, address) = (address.to_string(), address.clone());
+    let name = address.to_string();
+    let address = address.clone();
     thread::Builder::new().name("network".into()).spawn(move || {
         if let Err(error) = receive(&socket, &address, patience, &sender) {
             sender.send(Err(error)).ok();
@@ -80,7 +81,8 @@ fn receive(
     patience: Duration,
     sender: &Sender<io::Result<Vec<u8>>>,
 ) -> io::Result<()> {
-    let (began, mut buffer) = (Instant::now(), vec![0; LARGEST_DATAGRAM]);
+    let began = Instant::now();
+    let mut buffer = vec![0; LARGEST_DATAGRAM];
     let mut depacketiser = Depacketiser::new(address.is_rtp, patience);
     loop {
         match socket.recv_from(&mut buffer) {

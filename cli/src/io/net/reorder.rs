@@ -100,7 +100,8 @@ mod tests {
     /// The order in which packets come out, when one of `(source, sequence)` arrives every 10 ms.
     fn order(arrivals: impl IntoIterator<Item = (u32, u16)>) -> Vec<u16> {
         let mut reorderer = Reorderer::new(Duration::from_millis(50));
-        let (mut out, mut now) = (Vec::new(), Duration::ZERO);
+        let mut out = Vec::new();
+        let mut now = Duration::ZERO;
         for arrival in arrivals.into_iter().map(Some).chain([None; 10]) {
             now += Duration::from_millis(10);
             if let Some((source, sequence)) = arrival {

@@ -28,7 +28,8 @@ impl<'a> Packet<'a> {
         if flags & 0x20 != 0 {
             payload = &payload[..payload.len().checked_sub(usize::from(*payload.last()?))?];
         }
-        let (sequence, source) = (u16::from_be_bytes([high, low]), u32::from_be_bytes(source));
+        let sequence = u16::from_be_bytes([high, low]);
+        let source = u32::from_be_bytes(source);
         Some(Self { payload_type: kind & 0x7F, sequence, source, payload })
     }
 

@@ -130,7 +130,8 @@ impl Packets {
             PacketDecoder::Symphonia(decoder) => {
                 let audio = decoder.decode(packet).map_err(damaged)?;
                 audio.copy_to_vec_interleaved(&mut self.samples);
-                let (rate, channels) = (audio.spec().rate(), audio.spec().channels());
+                let rate = audio.spec().rate();
+                let channels = audio.spec().channels();
                 let mask = if let Channels::Positioned(it) = channels { it.bits() } else { 0 };
                 Shape { rate, channels: channels.count(), mask }
             }
