@@ -89,7 +89,7 @@ impl RandomAccess {
             self.since = Flicks::ZERO;
         }
         self.before = self.since;
-        self.since = self.since + unit.duration;
+        self.since += unit.duration;
         let Some(header) = carrier.header.filter(|_| is_rap && must_be_one) else { return };
 
         place.expect(
