@@ -48,9 +48,12 @@ impl BurstGuard {
 /// NaN if any sample is. Magnitudes order as their bits do, with NaN on top, and integers vectorise.
 #[multiversion::multiversion(targets("x86_64+avx2"))]
 fn peak(planes: &[Vec<f32>]) -> f32 {
+    // `abs` is a float operation, and none of those vectorises on 32-bit Arm.
+    const ALL_BUT_SIGN: u32 = 0x7FFF_FFFF;
     let mut highest = 0;
     for plane in planes {
-        highest = plane.iter().fold(highest, |highest, sample| sample.abs().to_bits().max(highest));
+        highest =
+            plane.iter().map(|sample| sample.to_bits() & ALL_BUT_SIGN).fold(highest, u32::max);
     }
     f32::from_bits(highest)
 }

@@ -74,11 +74,18 @@ impl Core {
         planes: &mut Planes,
     ) -> Result<(), DecodeError> {
         let audio = self.0.decode(block, None).map_err(|_| DecodeError::Damaged)?;
+        let pairs = audio.samples.as_chunks().0;
+        if let (2, [Some(left), Some(right)]) = (audio.channels, channels)
+            && let Ok([left, right]) = planes.get_disjoint_mut([left, right])
+        {
+            append_pairs(left, right, pairs);
+            return Ok(());
+        }
         for (side, channel) in channels.into_iter().enumerate() {
             let Some(channel) = channel else { continue };
             match (audio.channels, side) {
                 (1, 0) => planes[channel].extend_from_slice(&audio.samples),
-                (2, _) => append_side(&mut planes[channel], audio.samples.as_chunks().0, side),
+                (2, _) => planes[channel].extend(pairs.iter().map(|pair| pair[side])),
                 _ => return Err(DecodeError::Damaged),
             }
         }
@@ -86,9 +93,19 @@ impl Core {
     }
 }
 
+/// Both sides in one pass, because only then does the loop vectorise for NEON.
 #[multiversion::multiversion(targets("x86_64+avx2"))]
-fn append_side(plane: &mut Vec<f32>, pairs: &[[f32; 2]], side: usize) {
-    // As one 64-bit word a pair is read whole, and the loop vectorises.
-    let word = |pair: &[f32; 2]| u64::from(pair[1].to_bits()) << 32 | u64::from(pair[0].to_bits());
-    plane.extend(pairs.iter().map(|pair| f32::from_bits((word(pair) >> (32 * side)) as u32)));
+fn append_pairs(left: &mut Vec<f32>, right: &mut Vec<f32>, pairs: &[[f32; 2]]) {
+    let left = append_zeros(left, pairs.len());
+    let right = append_zeros(right, pairs.len());
+    for ((left, right), pair) in left.iter_mut().zip(right).zip(pairs) {
+        *left = pair[0];
+        *right = pair[1];
+    }
+}
+
+fn append_zeros(plane: &mut Vec<f32>, count: usize) -> &mut [f32] {
+    let start = plane.len();
+    plane.resize(start + count, 0.0);
+    &mut plane[start..]
 }
