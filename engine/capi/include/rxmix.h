@@ -570,7 +570,7 @@ int32_t rxmix_push_access_units(struct rxmix_feeder *feeder,
                                 const struct rxmix_control *control);
 
 // Says that until the next flush, `role` is pushed as bare AAC access units, one a call, with
-// this AudioSpecificConfig.
+// this AudioSpecificConfig. A seek keeps it.
 //
 // Threads: the feeder's.
 int32_t rxmix_set_audio_specific_config(struct rxmix_feeder *feeder,

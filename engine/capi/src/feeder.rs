@@ -119,7 +119,7 @@ pub unsafe extern "C" fn rxmix_push_access_units(
 }
 
 /// Says that until the next flush, `role` is pushed as bare AAC access units, one a call, with
-/// this AudioSpecificConfig.
+/// this AudioSpecificConfig. A seek keeps it.
 ///
 /// Threads: the feeder's.
 #[unsafe(no_mangle)]

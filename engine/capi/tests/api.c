@@ -133,13 +133,30 @@ static void pcm_is_mixed_by_its_control_bytes(void)
     CHECK(fabs(out[1000] - faded) <= 1.5 && fabs(out[1001] - faded - 8192) <= 1.5);
 }
 
+/* Silent AC-3 frames of 128 bytes: 48 kHz, 32 kbit/s, bsid 8, stereo. */
+static void write_ac3(uint8_t *frames, size_t length)
+{
+    memset(frames, 0, length);
+    for (size_t at = 0; at < length; at += 128)
+        memcpy(frames + at, "\x0B\x77\0\0\0\x40\x40", 7);
+}
+
+static void pushed_ac3_is_reported_as_not_decoded(void)
+{
+    uint8_t frames[6 * 128];
+    write_ac3(frames, sizeof frames);
+
+    reopen(0);
+    DONE(rxmix_push_access_units(feeder, RXMIX_ROLE_MAIN, frames, sizeof frames, 0, NULL));
+    CHECK(rxmix_get_problem(feeder) == RXMIX_ERROR_NOT_DECODED);
+    CHECK(rxmix_finish(feeder) == RXMIX_ERROR_NOT_DECODED);
+}
+
 static void access_units_go_out(void)
 {
-    /* Silent AC-3 frames of 128 bytes: 48 kHz, 32 kbit/s, bsid 8, stereo. */
-    uint8_t frames[6 * 128] = {0}, frame[128];
+    uint8_t frames[6 * 128], frame[128];
     rxmix_access_unit unit = {.size = sizeof unit};
-    for (size_t at = 0; at < sizeof frames; at += 128)
-        memcpy(frames + at, "\x0B\x77\0\0\0\x40\x40", 7);
+    write_ac3(frames, sizeof frames);
 
     reopen(RXMIX_OPEN_EXTERNAL_DECODING);
     rxmix_control control = {'2', 1, 2, 3, 4, 5};
@@ -205,6 +222,7 @@ int main(int argc, char **argv)
     settings_read_back();
     an_older_struct_gets_only_its_own_fields();
     pcm_is_mixed_by_its_control_bytes();
+    pushed_ac3_is_reported_as_not_decoded();
     access_units_go_out();
     a_stream_is_listed_and_reported(argv[1]);
     return conclude();

@@ -166,6 +166,42 @@ static void a_skip_starts_later_and_the_reach_is_known(void)
     CHECK(mixed.pts == FIRST_PTS + 22500 && mixed.frames == 2400);
 }
 
+/* Pushes ten ADTS frames without their headers, and gives the peak of what is played. */
+static float play_bare_aac(void)
+{
+    enum { HEADER = 7, UNITS = 10, UNIT_FRAMES = 1024, UNIT_TICKS = 1920 };
+    size_t length;
+    const uint8_t *frame = read_file("tests/fixtures/es/lc_stereo_prl24.adts", &length);
+    for (int n = 0; n < UNITS; n++) {
+        length = (frame[3] & 3) << 11 | frame[4] << 3 | frame[5] >> 5;
+        DONE(rxmix_push_access_units(feeder, RXMIX_ROLE_MAIN, frame + HEADER, length - HEADER,
+                                     FIRST_PTS + n * UNIT_TICKS, NULL));
+        frame += length;
+    }
+    DONE(rxmix_finish(feeder));
+    float peak = 0;
+    size_t frames = 0;
+    do {
+        rxmix_mix_f32(mixer, out, FRAMES * 2, &mixed);
+        frames += mixed.frames;
+        for (size_t n = 0; n < mixed.frames * 2; n++)
+            peak = fmaxf(peak, fabsf(out[n]));
+    } while (mixed.frames == FRAMES);
+    CHECK(frames == UNITS * UNIT_FRAMES);
+    return peak;
+}
+
+static void a_seek_keeps_the_audio_specific_config(void)
+{
+    /* AAC-LC, 48 kHz, stereo (ISO/IEC 14496-3, 1.6.2.1). */
+    const uint8_t config[] = {0x11, 0x90};
+    reopen_for_the_main_alone();
+    DONE(rxmix_set_audio_specific_config(feeder, RXMIX_ROLE_MAIN, config, sizeof config));
+    const float before = play_bare_aac();
+    DONE(rxmix_seek(feeder, RXMIX_NO_PTS));
+    CHECK(before > 0.01f && is_near(play_bare_aac(), before));
+}
+
 int main(void)
 {
     stems_are_the_faded_programme_and_the_placed_narration();
@@ -175,5 +211,6 @@ int main(void)
     the_gains_and_the_formats_are_reported();
     a_splice_is_reported_at_its_frame();
     a_skip_starts_later_and_the_reach_is_known();
+    a_seek_keeps_the_audio_specific_config();
     return conclude();
 }
