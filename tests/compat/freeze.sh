@@ -19,6 +19,7 @@ echo "$modules" >"$work/rust/mod.rs"
 cp engine/capi/include/rxmix.h engine/capi/examples/mix.c "$work/c"
 cp engine/capi/tests/*.[ch] "$work/c/tests"
 python3 tests/compat/command.py "${CARGO_TARGET_DIR:-target}/debug/rxmix" >"$work/command.txt"
+git rev-parse HEAD >"$work/commit"
 
 mkdir -p "$release"
 cp -R "$work"/* "$release"
