@@ -1,6 +1,10 @@
 # make demo           hear the mix; without a sound card, write it to a WAV file
 # make test           run every test
+# make test-arm       run the engine's tests for aarch64 and armv7, under qemu
+# make test-arm-quick the part of that which CI runs
+# make check-desktop  type-check the command for Windows and macOS
 # make guard          check that programs written against a release still work
+# make semver         ask cargo-semver-checks the same of the Rust API
 # make freeze         record this version's interfaces for the guard
 # make bench          time rxmix against FFmpeg
 # make fuzz           run each fuzz target for FUZZ_SECONDS
@@ -21,7 +25,8 @@ CAPI_FLAGS ?=
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 RELEASE := $(or $(CARGO_TARGET_DIR),target)$(if $(TARGET),/$(TARGET))/release
 
-.PHONY: demo setup test test-rust test-command test-capi test-browser guard freeze bench fuzz capi capi-example install header
+.PHONY: demo setup test test-rust test-command test-capi test-browser test-arm test-arm-quick
+.PHONY: check-desktop guard semver freeze bench fuzz capi capi-example install header
 
 demo:
 	@scripts/setup.sh build
@@ -42,9 +47,23 @@ test-command: setup
 test-capi: test-command capi-example
 	engine/capi/tests/run.sh
 
+test-arm: test-arm-quick setup
+	tests/arm.sh engine
+
+test-arm-quick: capi-example
+	@scripts/setup.sh guard
+	tests/arm.sh c thirty_hours
+
+check-desktop:
+	scripts/cross-cargo.sh x86_64-pc-windows-msvc check -p rxmix-cli
+	scripts/cross-cargo.sh aarch64-apple-darwin check -p rxmix-cli
+
 guard: test-command capi
 	@scripts/setup.sh guard
 	tests/compat/run.sh rust c command
+
+semver:
+	tests/compat/semver.sh
 
 freeze: guard
 	tests/compat/freeze.sh $(VERSION)

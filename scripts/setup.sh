@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs the system packages that are missing for each purpose named: build, test, guard, browser, bench, assets.
+# Installs the system packages that are missing for each purpose named below.
 set -eu
 
 missing=""
@@ -41,6 +41,14 @@ for purpose in "$@"; do
         tool python3 python3
         tool binutils readelf
         ;;
+    arm)
+        tool qemu-user qemu-arm
+        tool g++-aarch64-linux-gnu aarch64-linux-gnu-g++
+        tool g++-arm-linux-gnueabihf arm-linux-gnueabihf-g++
+        ;;
+    llvm[0-9]*)
+        need "lib$purpose" dpkg --status "lib$purpose"
+        ;;
     browser)
         tool nodejs node
         tool npm npm
@@ -58,7 +66,7 @@ for purpose in "$@"; do
         tool ffmpeg ffmpeg
         ;;
     *)
-        echo "setup: unknown purpose '$purpose'; use build, test, guard, browser, bench or assets" >&2
+        echo "setup: unknown purpose '$purpose'; use build, test, guard, arm, browser, bench or assets" >&2
         exit 2
         ;;
     esac
@@ -79,4 +87,4 @@ as_root=""
 [ "$(id -u)" = 0 ] || as_root=sudo
 $as_root apt-get update -qq
 # shellcheck disable=SC2086 # The list is meant to be split.
-$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends $missing >/dev/null
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=300 install -qq -y --no-install-recommends $missing >/dev/null
