@@ -87,7 +87,7 @@ fn rtp_on_a_socket_is_played() {
             let rtp = [&[0x80, 33][..], &(index as u16).to_be_bytes(), &[0; 8], payload].concat();
             socket.send_to(&rtp, address).unwrap();
         }
-        has_the_mix(&folder.heard(2, 48_000))
+        has_the_mix(&folder.lately(0.5))
     });
     player.press("q");
     player.finish().exits(0).says("Listening to udp://");
@@ -125,8 +125,7 @@ fn keys_change_the_sound_and_are_answered() {
     for (pressed, tone) in steps.into_iter().chain([("<< ", Some(750.0))]) {
         player.press(pressed);
         wait_until(&format!("{pressed:?} is heard"), || {
-            let heard = folder.heard(2, 48_000);
-            let last = heard.frame_range(heard.frames().saturating_sub(4800)..heard.frames());
+            let last = folder.lately(0.1);
             tone.map_or(last.peak() == 0.0, |hertz| last.tone_db(0, hertz).abs() < 1.0)
         });
     }
@@ -145,10 +144,10 @@ fn playing_goes_on_when_a_lost_device_comes_back() {
     let _second_server = spare.start_pulse();
     let mut command = folder.player("play in.ts --device pulseaudio:n");
     let mut player = Running::start(command.stdin(Stdio::piped()));
-    wait_until("there is sound", || folder.heard(2, 48_000).peak() > 0.01);
+    wait_until("there is sound", || folder.lately(0.5).peak() > 0.01);
     std::fs::rename(spare.path("pulse.socket"), folder.path("pulse.socket")).unwrap();
     drop(first_server);
-    wait_until("the second server has the mix", || has_the_mix(&spare.heard(2, 48_000)));
+    wait_until("the second server has the mix", || has_the_mix(&spare.lately(0.5)));
     player.press("q");
     let said = player.finish().exits(0).says("device has gone").says("Playing again").stderr;
     assert!(said.find("device has gone") < said.find("Playing again"), "{said}");

@@ -1,7 +1,7 @@
 //! Sound devices for machines that have none.
 
 use std::fs::File;
-use std::io::Write;
+use std::io::{Read, Seek, SeekFrom, Write};
 use std::process::{Child, Command, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
@@ -50,9 +50,11 @@ impl Running {
 
 impl Drop for Running {
     fn drop(&mut self) {
-        if let Some(child) = &mut self.0 {
-            child.kill().ok();
-            child.wait().ok();
+        let Some(mut child) = self.0.take() else { return };
+        child.kill().ok();
+        if let Ok(output) = child.wait_with_output() {
+            // The harness shows this only if the test fails.
+            println!("{}: {}", output.status, String::from_utf8_lossy(&output.stderr));
         }
     }
 }
@@ -96,6 +98,18 @@ impl Folder {
     pub fn heard(&self, channels: usize, rate: u32) -> Audio {
         let bytes = std::fs::read(self.path("out.f32")).unwrap_or_default();
         Audio::from_f32_bytes(channels, rate, &bytes[..bytes.len() - bytes.len() % (4 * channels)])
+    }
+
+    /// The last `seconds` of stereo at 48 kHz. Its cost does not grow as the device plays on.
+    pub fn lately(&self, seconds: f64) -> Audio {
+        let mut bytes = Vec::new();
+        if let Ok(mut file) = File::open(self.path("out.f32")) {
+            let frames = file.metadata().unwrap().len() / 8;
+            let first = frames.saturating_sub((seconds * 48_000.0) as u64);
+            file.seek(SeekFrom::Start(first * 8)).unwrap();
+            file.take((frames - first) * 8).read_to_end(&mut bytes).unwrap();
+        }
+        Audio::from_f32_bytes(2, 48_000, &bytes)
     }
 
     /// A private PulseAudio server with a stereo sink, and its recorder, which writes `out.f32`.

@@ -311,6 +311,20 @@ fn an_outage_adds_no_latency() {
 }
 
 #[test]
+fn bare_aac_comes_back_after_an_outage() {
+    let [main, _] = described(5.0, 1);
+    let mut receiver = Receiver::new(latency(300));
+    receiver.feeder.set_audio_specific_config(Role::Main, &[0x11, 0x90]).unwrap();
+    let push = |feeder: &mut Feeder, role, pes: &Pes| {
+        let (bare, pts) = (&pes.payload[7..], pes.pts.map(Pts::from_ticks));
+        assert_eq!(feeder.push_access_units(role, bare, pts, None), Ok(Push::Taken));
+    };
+    receiver.run(5.0, packets([main.without(1.5..3.0), Track::default()], push));
+    assert_eq!(receiver.states, [Starting, Playing, NoSignal, Playing]);
+    assert_db(receiver.heard.span(3.6..5.0).tone_db(0, 500.0), 0.0, 0.1, "after the outage");
+}
+
+#[test]
 fn a_backlog_is_jumped_over_without_a_click() {
     // What is due from 2 s to 4 s all comes at 4 s.
     let stall =
