@@ -10,6 +10,9 @@
 //! - the [`Mixer`] fills the audio callback's buffer, and never allocates, frees, locks or waits;
 //! - the [`Controls`] change [`Settings`] and report [`Event`]s.
 //!
+//! For input that comes in real time, open with [`Live::open`] instead. A [`Seeker`] finds a time in
+//! a file, and a [`Probe`] lists a multiplex without playing it.
+//!
 //! There is no I/O, thread or clock inside, and the samples are the same however the input and the
 //! output are cut up.
 //!
