@@ -44,7 +44,8 @@ pub enum Codec {
     Dst,
     /// Audio of some other kind, such as another MPEG-4 object type.
     Other,
-    /// Linear PCM that is not in SMPTE 302M.
+    /// Audio that the caller decoded. It is never reported: [`Format`](super::Format) says `None`.
+    #[doc(hidden)]
     Pcm,
 }
 
