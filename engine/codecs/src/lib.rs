@@ -9,6 +9,7 @@
 
 // What all codings share.
 pub mod bits;
+pub mod dsp;
 pub mod model;
 mod seam;
 

@@ -1,0 +1,170 @@
+//! Vectors of eight samples, and the choice of instructions for them.
+//!
+//! A kernel is an `#[inline(always)]` function that is generic over [`Simd`], and is entered
+//! through [`vectorised!`]. It must not use `mul_add`, nor a sum across lanes whose order differs
+//! between processors. Every path then gives the same samples.
+
+use std::ops::{Add, Mul, Sub};
+
+pub(crate) use fearless_simd::f32x8;
+pub(crate) use fearless_simd::prelude::*;
+
+pub(crate) const LANES: usize = 8;
+
+/// One vector in memory.
+pub(crate) type Lanes = [f32; LANES];
+
+/// Runs `$body` with `$simd` as AVX2 if the processor has it. Otherwise it is what every processor
+/// of the target has: SSE2, NEON, or plain arithmetic.
+macro_rules! vectorised {
+    ($simd:ident => $body:expr) => {{
+        use fearless_simd::Simd as _;
+        match $crate::dsp::vector::detect() {
+            #[cfg(target_arch = "x86_64")]
+            Some($simd) => $simd.vectorize(
+                #[inline(always)]
+                || $body,
+            ),
+            _ => {
+                let $simd = $crate::dsp::vector::baseline();
+                $simd.vectorize(
+                    #[inline(always)]
+                    || $body,
+                )
+            }
+        }
+    }};
+}
+pub(crate) use vectorised;
+
+#[cfg(target_arch = "x86_64")]
+#[inline]
+pub(crate) fn detect() -> Option<fearless_simd::Avx2> {
+    #[cfg(test)]
+    if testing::USES_BASELINE.get() {
+        return None;
+    }
+    fearless_simd::Level::new().as_avx2()
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+pub(crate) fn detect() -> Option<()> {
+    None
+}
+
+#[inline]
+pub(crate) fn baseline() -> impl Simd {
+    let level = fearless_simd::Level::baseline();
+    cfg_select! {
+        target_feature = "sse2" => { level.as_sse2().expect("the target has SSE2") }
+        all(target_arch = "aarch64", target_feature = "neon") => {
+            level.as_neon().expect("the target has NEON")
+        }
+        _ => {{
+            let _ = level;
+            fearless_simd::Fallback::new()
+        }}
+    }
+}
+
+#[inline(always)]
+pub(crate) fn load<S: Simd>(simd: S, lanes: &Lanes) -> f32x8<S> {
+    f32x8::load_array_ref(simd, lanes)
+}
+
+/// Lane `j` of row `i` becomes lane `i` of row `j`.
+#[inline(always)]
+pub(crate) fn transpose<S: Simd>(rows: [f32x8<S>; LANES]) -> [f32x8<S>; LANES] {
+    interleave_halves(interleave_halves(interleave_halves(rows)))
+}
+
+#[inline(always)]
+fn interleave_halves<S: Simd>(rows: [f32x8<S>; LANES]) -> [f32x8<S>; LANES] {
+    let (a, b) = rows[0].interleave(rows[4]);
+    let (c, d) = rows[1].interleave(rows[5]);
+    let (e, f) = rows[2].interleave(rows[6]);
+    let (g, h) = rows[3].interleave(rows[7]);
+    [a, b, c, d, e, f, g, h]
+}
+
+/// Eight complex numbers in memory.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(32))]
+pub(crate) struct ComplexLanes {
+    pub re: Lanes,
+    pub im: Lanes,
+}
+
+impl ComplexLanes {
+    /// Each lane has the magnitude `scale`, and the angle in radians that `angle` gives for it.
+    pub fn polar(scale: f64, angle: impl Fn(usize) -> f64) -> Self {
+        Self {
+            re: std::array::from_fn(|lane| (scale * angle(lane).cos()) as f32),
+            im: std::array::from_fn(|lane| (scale * angle(lane).sin()) as f32),
+        }
+    }
+
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> Complex<S> {
+        Complex { re: load(simd, &self.re), im: load(simd, &self.im) }
+    }
+}
+
+/// Eight complex numbers in registers.
+#[derive(Clone, Copy)]
+pub(crate) struct Complex<S: Simd> {
+    pub re: f32x8<S>,
+    pub im: f32x8<S>,
+}
+
+impl<S: Simd> Complex<S> {
+    #[inline(always)]
+    pub fn stored(self) -> ComplexLanes {
+        ComplexLanes { re: self.re.to_array(), im: self.im.to_array() }
+    }
+}
+
+impl<S: Simd> Add for Complex<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { re: self.re + other.re, im: self.im + other.im }
+    }
+}
+
+impl<S: Simd> Sub for Complex<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self { re: self.re - other.re, im: self.im - other.im }
+    }
+}
+
+impl<S: Simd> Mul for Complex<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        Self {
+            re: self.re * other.re - self.im * other.im,
+            im: self.re * other.im + self.im * other.re,
+        }
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod testing {
+    use std::cell::Cell;
+
+    thread_local!(pub(super) static USES_BASELINE: Cell<bool> = const { Cell::new(false) });
+
+    /// Runs `work` as on a processor without AVX2.
+    pub fn on_baseline<T>(work: impl FnOnce() -> T) -> T {
+        USES_BASELINE.set(true);
+        let result = work();
+        USES_BASELINE.set(false);
+        result
+    }
+}
