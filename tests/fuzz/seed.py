@@ -59,6 +59,13 @@ for folder in [TESTS / "fixtures", TESTS.parent.parent / "shared"]:
         write("frames", path.name, path.read_bytes()[:3000])
         if path.suffix == ".adts":
             seed_from_adts(path.name, path.read_bytes())
+    for path in sorted([*folder.glob("**/*.ac3"), *folder.glob("**/*.ec3")]):
+        write("ac3", path.name, path.read_bytes()[:4096])
+
+for codec in ["ac3", "eac3"]:
+    for channels in [1, 2, 6]:
+        command = f"ffmpeg -v error -f lavfi -i anoisesrc=d=0.03 -ac {channels} -b:a {48 * channels}k -f {codec} -"
+        write("ac3", f"{codec}_{channels}", subprocess.run(command.split(), stdout=subprocess.PIPE, check=True).stdout)
 
 for codec in ["mp2", "libmp3lame", "ac3", "eac3", "s302m"]:
     tone = "sine=r=48000:d=" + ("0.02" if codec == "s302m" else "0.2")

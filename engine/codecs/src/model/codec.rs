@@ -57,6 +57,8 @@ impl Codec {
             Self::Aac | Self::AacLc | Self::HeAac | Self::HeAacV2 => cfg!(feature = "aac"),
             Self::XheAac => cfg!(feature = "xhe-aac"),
             Self::Mp1 | Self::Mp2 | Self::Mp3 => cfg!(feature = "mpeg-audio"),
+            Self::Ac3 => cfg!(feature = "ac3"),
+            Self::Eac3 => cfg!(feature = "eac3"),
             Self::S302m | Self::Pcm => true,
             _ => false,
         }

@@ -1,7 +1,9 @@
 //! The broadcaster's mixing instructions, and the bytes that they are sent as: AS_control_data
 //! (SCTE 193-2 Table 6), which DVB calls the AD_descriptor.
 
+use super::layout::{Layout, Speaker};
 use super::level::Decibels;
+use super::pan::PanLaw;
 
 const TEXT_TAG: &[u8] = b"DTGAD";
 const VERSION_1: u8 = 0x31;
@@ -78,12 +80,49 @@ pub fn to_private_data(control: ControlData) -> [u8; 16] {
 /// What the mixer is to do, however it was sent.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Instructions {
-    /// The gain of the whole programme.
+    /// The gain of the whole programme: the fade byte, or extpgmscl.
     pub fade: Decibels,
     /// Further gains of its centre, front and surround channels.
     pub gains: [Decibels; 3],
     /// The place of mono narration, from -180 to 180, negative to the left.
     pub pan_degrees: f32,
+    /// How a place becomes the gains of speakers.
+    pub pan_law: PanLaw,
+    /// Further gains of the programme's single channels. Only E-AC-3 sends this and what follows.
+    pub speaker_gains: SpeakerGains,
+    /// dmixscl. It takes the place of `speaker_gains` when the programme is mixed down to stereo.
+    pub downmix_gain: Option<Decibels>,
+    /// pgmscl: the gain of the service that carries these instructions.
+    pub own_gain: Decibels,
+    /// `own_gain` for the second programme of dual mono.
+    pub second_own_gain: Decibels,
+    /// `pan_degrees` for the second programme of dual mono.
+    pub second_pan_degrees: f32,
+}
+
+/// The gains of L, C, R, Ls, Rs, LFE and two further channels (ETSI TS 102 366 clause E.2.10.7).
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct SpeakerGains(pub [Decibels; 8]);
+
+impl SpeakerGains {
+    /// The gain of `speaker` in a programme of `layout`.
+    pub fn of(&self, speaker: Speaker, layout: Layout) -> Decibels {
+        use Speaker::*;
+        let [left, centre, right, left_surround, right_surround, lfe, first, second] = self.0;
+        match speaker {
+            Left | DualMain => left,
+            Centre => centre,
+            Right | DualSub => right,
+            LeftSurround => left_surround,
+            RightSurround => right_surround,
+            Lfe => lfe,
+            CentreSurround if !layout.contains(LeftSurround) => left_surround,
+            // The standard does not say which further channel is which. This is chanmap's order.
+            CentreSurround | LeftRear | LeftCentre | LeftTop => first,
+            RightRear | RightCentre | RightTop => second,
+            LeftDownmix | RightDownmix => Decibels::UNITY,
+        }
+    }
 }
 
 /// Leaves the programme alone, and puts the narration in the centre.
@@ -103,7 +142,18 @@ impl From<ControlData> for Instructions {
             GAIN_MUTE => Decibels::MUTE,
             steps => Decibels(GAIN_STEP_DB * f32::from(steps)),
         });
-        Self { fade, gains, pan_degrees: PAN_STEP_DEGREES * f32::from(control.pan as i8) }
+        let pan_degrees = PAN_STEP_DEGREES * f32::from(control.pan as i8);
+        Self {
+            fade,
+            gains,
+            pan_degrees,
+            pan_law: PanLaw::ControlData,
+            speaker_gains: SpeakerGains::default(),
+            downmix_gain: None,
+            own_gain: Decibels::UNITY,
+            second_own_gain: Decibels::UNITY,
+            second_pan_degrees: pan_degrees,
+        }
     }
 }
 

@@ -103,6 +103,11 @@ impl Layout {
         Self(bits)
     }
 
+    /// With `speakers` too. The caller checks that there are still at most eight.
+    pub(crate) const fn with(self, speakers: &[Speaker]) -> Self {
+        Self(self.0 | Self::of(speakers).0)
+    }
+
     /// The layout of `speakers`, given in any order; `None` unless they are one to eight, all
     /// different.
     pub fn from_speakers(speakers: &[Speaker]) -> Option<Self> {

@@ -7,7 +7,7 @@ const MINUS_3_DB: f32 = std::f32::consts::FRAC_1_SQRT_2;
 /// The levels in force for an access unit. A decoder holds the last values that it was sent.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Levels {
-    /// prog_ref_level (SCTE 193-1 section 7.4.1).
+    /// prog_ref_level (SCTE 193-1 section 7.4.1), or dialnorm.
     pub loudness: Option<Lkfs>,
     /// How to fold it into fewer speakers.
     pub downmix: DownmixLevels,

@@ -12,6 +12,9 @@ pub enum DecodeError {
     NotConfigured,
     /// This build has no decoder for it.
     NotDecoded(Codec),
+    /// It uses a coding tool that the decoder lacks. The name fits in a sentence, such as
+    /// `"enhanced coupling"`.
+    Unsupported(&'static str),
 }
 
 /// The samples of each channel. Full scale is 1.

@@ -1,13 +1,13 @@
 //! What a coding has to provide, so that the framer and the decoder need know no more of it.
 
 mod access_unit;
-#[cfg(any(feature = "aac", feature = "mpeg-audio"))]
+#[cfg(any(feature = "aac", feature = "ac3", feature = "mpeg-audio"))]
 mod crc_policy;
 mod decode;
 mod syntax;
 
 pub use access_unit::AccessUnit;
-#[cfg(any(feature = "aac", feature = "mpeg-audio"))]
+#[cfg(any(feature = "aac", feature = "ac3", feature = "mpeg-audio"))]
 pub(crate) use crc_policy::CrcPolicy;
 #[cfg(feature = "aac")]
 pub(crate) use decode::Planes;
