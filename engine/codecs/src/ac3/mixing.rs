@@ -6,7 +6,8 @@ use crate::model::{Decibels, Instructions, PANMEAN_STEP_DEGREES, PanLaw, Speaker
 /// The code of a programme scale that means 0 dB.
 const UNITY_SCALE: f32 = 51.0;
 /// By the code of a channel scale, in decibels (Table E.1.7). The last code mutes.
-const CHANNEL_SCALES: [i8; 15] = [-1, -2, -3, -4, -5, -6, -8, -10, -12, -14, -16, -19, -22, -25, -28];
+const CHANNEL_SCALES: [i8; 15] =
+    [-1, -2, -3, -4, -5, -6, -8, -10, -12, -14, -16, -19, -22, -25, -28];
 
 /// How the other service should be compressed before the mix. Decoders need not follow it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

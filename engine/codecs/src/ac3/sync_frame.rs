@@ -77,7 +77,8 @@ impl SyncFrame {
             (fscod, numblkscod) => (fscod, 1, [1, 2, 3, 6][numblkscod]),
         };
         let (codec, rate) = (Codec::Eac3, RATES.get(rate_code)? / divisor);
-        let frame = Self { codec, bsid, stream_type, substream_id, length, rate, rate_code, blocks };
+        let frame =
+            Self { codec, bsid, stream_type, substream_id, length, rate, rate_code, blocks };
         (length > HEADER_BYTES).then_some(frame)
     }
 

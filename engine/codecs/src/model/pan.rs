@@ -20,8 +20,7 @@ pub enum PanLaw {
 
 /// The factors of the speakers that sound, for a stereo or downmixed programme (Table E.2.13).
 pub fn dolby_stereo_pan(degrees: f32) -> [(Speaker, f32); 2] {
-    let places =
-        [(-20, Left), (20, Right), (100, Right), (140, Left), (220, Left), (260, Right)];
+    let places = [(-20, Left), (20, Right), (100, Right), (140, Left), (220, Left), (260, Right)];
     pan_between(&places, degrees)
 }
 

@@ -22,6 +22,7 @@ fn assert_near_floor(name: &str, stream: &[u8], dynamics: &Dynamics, options: &s
     }
 }
 
+/// The other two pieces of music are in the unit tests, because of a fault in FFmpeg: see below.
 #[test]
 fn dolby_streams_reach_their_floors() {
     for (name, floor) in [
@@ -29,13 +30,11 @@ fn dolby_streams_reach_their_floors() {
         ("classical_10_a2.ac3", 56.0),
         ("classical_15_441_a7.ac3", 53.0),
         ("classical_48_a1.ec3", 35.0),
-        ("classical_256_a7.ec3", 57.0),
-        ("ChID_voices_71_448_ddp_joc.ec3", 66.0),
     ] {
         let Some(stream) = shared(&format!("dolby/es/{name}")) else { return };
         let snr = snr_db(&decode(&units(&stream), &PLAIN), &reference(&stream, "-drc_scale 0"));
         println!("{name}: {snr:.1} dB, floor {floor} dB");
-        assert!(snr >= floor - MARGIN_DB || name.contains("ec3"), "{name}: {snr:.1} dB");
+        assert!(snr >= floor - MARGIN_DB, "{name}: {snr:.1} dB");
     }
 }
 
@@ -92,10 +91,9 @@ fn every_independent_substream_decodes_as_it_would_alone() {
 
 #[test]
 fn broadcasts_reach_their_floors() {
-    for (name, pids) in [
-        ("fr_eac3_qad.ts", &[0x82, 0x83, 0x84][..]),
-        ("pmt_3_of_4_audio_absent.ts", &[0x103]),
-    ] {
+    for (name, pids) in
+        [("fr_eac3_qad.ts", &[0x82, 0x83, 0x84][..]), ("pmt_3_of_4_audio_absent.ts", &[0x103])]
+    {
         let Some(transport) = shared(&format!("captures/{name}")) else { return };
         for &pid in pids {
             let mut intact = units(&elementary_stream(&transport, pid));
@@ -117,9 +115,19 @@ fn dependents_are_skipped_for_5_1_and_extend_an_ac3_core() {
         assert_eq!(frame.format.layout, layout);
     }
 
+    // This stream is so faint that FFmpeg's rounding is only some 17 dB below its surrounds.
+    assert_near_floor("7.1", &stream, &PLAIN, "-drc_scale 0");
+    let both = [decode(&whole, &PLAIN), reference(&stream, "-drc_scale 0")];
+    for channel in 4..8 {
+        let [ours, theirs] =
+            both.each_ref().map(|it| Vec::from_iter(it[channel..].iter().step_by(8).copied()));
+        assert!(snr_db(&ours, &theirs) > 12.0, "{channel}");
+    }
+
     let mut mixed = Vec::new();
     for (core, unit) in units(&encode(6, "-c:a ac3")).iter().zip(&whole[40..]) {
-        let (_, dependent) = ac3::substreams(&unit.bytes).next().unwrap().dependents().next().unwrap();
+        let (_, dependent) =
+            ac3::substreams(&unit.bytes).next().unwrap().dependents().next().unwrap();
         mixed.extend([&core.bytes, dependent].concat());
     }
     assert_near_floor("AC-3 core", &mixed, &PLAIN, "-drc_scale 0");
@@ -157,7 +165,11 @@ const CHANNEL_MODES: [(&str, usize); 14] = [
 
 fn assert_encoding_decodes(codec: &str, mode: (&str, usize), rate: u32, kbit_per_channel: usize) {
     let (layout, channels) = mode;
-    let kbit = if codec == "ac3" { (kbit_per_channel * channels).min(640) } else { kbit_per_channel * channels };
+    let kbit = if codec == "ac3" {
+        (kbit_per_channel * channels).min(640)
+    } else {
+        kbit_per_channel * channels
+    };
     let input = format!("-f f32le -ar {rate} -ch_layout {layout} -i -");
     let arguments = format!("{input} -b:a {kbit}k -f {codec} -");
     let stream = ffmpeg(&arguments, &test_signal(channels));
@@ -168,7 +180,12 @@ fn assert_encoding_decodes(codec: &str, mode: (&str, usize), rate: u32, kbit_per
 fn what_ffmpeg_encodes_decodes_in_every_channel_mode() {
     for (index, mode) in CHANNEL_MODES.into_iter().enumerate() {
         let rate = [48_000, 44_100, 32_000][index % 3];
-        assert_encoding_decodes(["ac3", "eac3"][index % 2], mode, rate, [32, 64, 96, 192][index % 4]);
+        assert_encoding_decodes(
+            ["ac3", "eac3"][index % 2],
+            mode,
+            rate,
+            [32, 64, 96, 192][index % 4],
+        );
     }
 }
 

@@ -70,9 +70,13 @@ fn corrupt(rounds: usize) {
         match decoder.decode(&AccessUnit::new(unit.codec, unit.duration, bytes), &PLAIN) {
             Ok(frame) => {
                 // Without the header of a dependent substream, the core still plays.
-                assert!(is_mended || frame.planes().len() == 6 && units[0].bytes.len() > 1024, "{round}");
+                assert!(
+                    is_mended || frame.planes().len() == 6 && units[0].bytes.len() > 1024,
+                    "{round}"
+                );
                 assert!(frame.planes().iter().all(|plane| plane.len() == 1536), "{round}");
-                loudest = frame.planes().iter().flatten().fold(loudest, |peak, it| peak.max(it.abs()));
+                loudest =
+                    frame.planes().iter().flatten().fold(loudest, |peak, it| peak.max(it.abs()));
                 heard += 1;
             }
             Err(error) => {
@@ -105,7 +109,8 @@ fn much_corruption_gives_no_panic_or_blast() {
 fn a_ruined_broadcast_gives_no_blast() {
     let Some(transport) = shared("captures/fr_m6_ad_pid_swap.ts") else { return };
     for pid in [0x82, 0x83, 0x84] {
-        let (mut decoder, units) = (StreamDecoder::default(), units(&elementary_stream(&transport, pid)));
+        let (mut decoder, units) =
+            (StreamDecoder::default(), units(&elementary_stream(&transport, pid)));
         let peaks = Vec::from_iter(units.iter().filter_map(|unit| {
             let frame = decoder.decode(unit, &PLAIN).ok()?;
             Some(frame.planes().iter().flatten().fold(0f32, |peak, it| peak.max(it.abs())))

@@ -2,7 +2,9 @@
 
 use rxmix_codecs::ac3::{self, Header, MixingHistory};
 use rxmix_codecs::bits::BitWriter;
-use rxmix_codecs::model::{Decibels, Dynamics, Instructions, Layout, Levels, Lkfs, PanLaw, Speaker};
+use rxmix_codecs::model::{
+    Decibels, Dynamics, Instructions, Layout, Levels, Lkfs, PanLaw, Speaker,
+};
 use rxmix_codecs::{AccessUnit, StreamDecoder};
 
 use crate::decoding::*;
@@ -78,13 +80,17 @@ fn a_frame_without_metadata_is_neutral_once_some_has_come() {
     assert_eq!(history.follow(None), None);
     let muting = header(&[(1, 0), (7, 64), (3, 0)]).mixing;
     assert_eq!(history.follow(muting.as_ref()).unwrap().fade, Decibels::MUTE);
-    assert_eq!(history.follow(None), Some(Instructions { pan_law: PanLaw::Dolby, ..Default::default() }));
+    assert_eq!(
+        history.follow(None),
+        Some(Instructions { pan_law: PanLaw::Dolby, ..Default::default() })
+    );
 }
 
 #[test]
 fn a_description_in_substream_1_gives_its_instructions() {
     let Some(transport) = shared("dolby/mix/one_pid_surround.ts") else { return };
-    let is_audio = |it: &&[u8; 188]| it[1] & 0x40 != 0 && it.windows(4).any(|it| it == [0, 0, 1, 0xBD]);
+    let is_audio =
+        |it: &&[u8; 188]| it[1] & 0x40 != 0 && it.windows(4).any(|it| it == [0, 0, 1, 0xBD]);
     let packet = transport.as_chunks().0.iter().find(is_audio).unwrap();
     let pid = u16::from_be_bytes([packet[1], packet[2]]) & 0x1FFF;
     let (mut decoder, mut steps) = (StreamDecoder::default(), Vec::new());
@@ -116,14 +122,21 @@ fn dialnorm_and_downmix_levels_are_those_that_the_encoder_was_given() {
         (format!("ac3 {fine} -dmix_mode loro"), 2, 1.414, 0.0, false),
         (format!("ac3 {fine} -dmix_mode ltrt"), 2, 1.0, 0.841, true),
         (format!("eac3 {fine} -dmix_mode ltrt"), 2, 1.0, 0.841, true),
-        (format!("eac3 {fine} -dmix_mode ltrt -room_type small -mixing_level 90"), 1, 1.414, 0.0, false),
+        (
+            format!("eac3 {fine} -dmix_mode ltrt -room_type small -mixing_level 90"),
+            1,
+            1.414,
+            0.0,
+            false,
+        ),
     ] {
         let units = units(&encode(6, &format!("-dialnorm -23 -c:a {options}")));
         let mut decoder = StreamDecoder::default();
         let frame = decoder.decode(&units[0], &Dynamics { output_channels, ..PLAIN }).unwrap();
         let Levels { loudness, downmix } = frame.levels;
         assert_eq!((loudness, downmix.matrix_encoded), (Some(Lkfs(-23.0)), matrix_encoded));
-        let error = (downmix.centre - centre as f32).abs() + (downmix.surround - surround as f32).abs();
+        let error =
+            (downmix.centre - centre as f32).abs() + (downmix.surround - surround as f32).abs();
         assert!(error < 0.002, "{options}: {downmix:?}");
     }
 }

@@ -20,7 +20,8 @@ pub(super) fn decode_block(bits: &mut BitReader, index: usize, block: &mut Block
 
     let mut strategies = [Strategy::Reuse; CODED_CHANNELS];
     for channel in block.coded_channels() {
-        strategies[channel] = Strategy::read(bits, if Some(channel) == block.lfe() { 1 } else { 2 });
+        strategies[channel] =
+            Strategy::read(bits, if Some(channel) == block.lfe() { 1 } else { 2 });
     }
     block.read_exponents(bits, &strategies, [None; MAX_FULL_CHANNELS])?;
 

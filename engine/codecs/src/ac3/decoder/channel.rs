@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::allocation::{Model, Parameters, allocate};
 use super::exponents::{Exponents, Strategy, UNCODED};
-use super::mantissas::{OpenGroups, Places};
+use super::mantissas::{Mantissas, ONE, OpenGroups, Places};
 use super::noise::Noise;
 use super::{BINS, Spectrum};
 use crate::bits::BitReader;
@@ -21,7 +21,7 @@ const STRIDE: usize = 16;
 #[repr(C, align(32))]
 pub(super) struct Channel {
     /// Stale where a bin has no bits.
-    pub mantissas: Spectrum,
+    pub mantissas: Mantissas,
     /// The quantiser of each bin, from [`allocate`].
     pub addresses: [u8; BINS],
     pub exponents: Exponents,
@@ -34,7 +34,7 @@ pub(super) struct Channel {
 impl Default for Channel {
     fn default() -> Self {
         Self {
-            mantissas: [0.0; BINS],
+            mantissas: [0; BINS],
             addresses: [0; BINS],
             exponents: Exponents::default(),
             parameters: Parameters::default(),
@@ -63,8 +63,7 @@ impl Channel {
     /// Works out `addresses` alone, for mantissas that are read in another way.
     pub fn allocate(&mut self, model: &Model) {
         self.allocated_by = None;
-        let (exponents, parameters) = (&self.exponents, &self.parameters);
-        vectorised!(_simd => allocate(exponents, model, parameters, &mut self.addresses));
+        allocate(&self.exponents, model, &self.parameters, &mut self.addresses);
     }
 
     pub fn read_mantissas(
@@ -100,7 +99,8 @@ impl Channel {
                 for (lane, value) in values.iter_mut().enumerate() {
                     let bin = index * STRIDE + lane;
                     let has_bits = self.addresses[bin] != 0;
-                    let mantissa = select_unpredictable(has_bits, self.mantissas[bin], *value);
+                    let sent = self.mantissas[bin] as f32 / ONE as f32;
+                    let mantissa = select_unpredictable(has_bits, sent, *value);
                     // Two to the power of minus the exponent, and zero where none is coded.
                     let biased = u32::from(UNCODED.wrapping_sub(self.exponents.values[bin]));
                     *value = mantissa * f32::from_bits(biased << 23);

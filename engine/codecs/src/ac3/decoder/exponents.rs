@@ -54,7 +54,12 @@ impl Default for Exponents {
 
 impl Exponents {
     /// `bins` end by 253. They start at 0, unless this is the coupling channel.
-    pub fn read(&mut self, bits: &mut BitReader, strategy: Strategy, bins: Range<usize>) -> Outcome {
+    pub fn read(
+        &mut self,
+        bits: &mut BitReader,
+        strategy: Strategy,
+        bins: Range<usize>,
+    ) -> Outcome {
         let mut reference = bits.byte(4);
         if bins.start == 0 {
             self.values[0] = reference;

@@ -46,7 +46,11 @@ impl FrameDecoder {
         Err(DecodeError::NotDecoded(Codec::Eac3))
     }
 
-    pub fn decode_block(&mut self, bits: &mut BitReader, index: usize) -> Result<&Block, DecodeError> {
+    pub fn decode_block(
+        &mut self,
+        bits: &mut BitReader,
+        index: usize,
+    ) -> Result<&Block, DecodeError> {
         match self.is_enhanced {
             #[cfg(feature = "eac3")]
             true => self.enhanced.decode_block(bits, index, &mut self.block)?,

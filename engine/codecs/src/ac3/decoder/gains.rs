@@ -36,7 +36,8 @@ impl Gains {
 
     /// The words of the first substream to ask about a block hold for the others too.
     pub fn of_block(&mut self, index: usize, compr: [Option<u8>; 2], dynrng: [u8; 2]) -> [f32; 2] {
-        let gain = |it: usize| self.levelling[it] * compression(&self.dynamics, compr[it], dynrng[it]);
+        let gain =
+            |it: usize| self.levelling[it] * compression(&self.dynamics, compr[it], dynrng[it]);
         *self.blocks[index].get_or_insert_with(|| [gain(0), gain(1)])
     }
 }
@@ -45,10 +46,10 @@ fn compression(dynamics: &Dynamics, compr: Option<u8>, dynrng: u8) -> f32 {
     match (dynamics.compression, compr) {
         (Compression::Off, _) => 1.0,
         (Compression::Heavy, Some(compr)) => factor(compr, 4),
+        _ if dynrng == 0 => 1.0,
         _ => {
             let whole = factor(dynrng, 5);
-            let share = if whole < 1.0 { dynamics.cut } else { dynamics.boost };
-            if share == 1.0 || dynrng == 0 { whole } else { whole.powf(share) }
+            whole.powf(if whole < 1.0 { dynamics.cut } else { dynamics.boost })
         }
     }
 }

@@ -7,16 +7,22 @@
 use std::ops::Range;
 
 use super::allocation::HIGHEST_ADDRESS;
-use super::{BINS, Spectrum, require};
+use super::{BINS, require};
 use crate::bits::BitReader;
 use crate::seam::Outcome;
+
+/// A mantissa of 1. Mantissas stay integers until whole vectors of them can be converted. The room
+/// above this is for the gain of the hybrid transform.
+pub(super) const ONE: i32 = 1 << 27;
+
+pub(super) type Mantissas = [i32; BINS];
 
 const ADDRESSES: usize = HIGHEST_ADDRESS as usize + 1;
 /// The bit allocation pointer, bap, of each address (Table 6.16).
 const POINTERS: [u8; ADDRESSES] = [
-    0, 1, 1, 1, 1, 1, 2, 2, 3, 3, 3, 4, 4, 5, 5, 6, 6, 6, 6, 7, 7, 7, 7, 8, 8, 8, 8, 9, 9, 9, 9, 10,
-    10, 10, 10, 11, 11, 11, 11, 12, 12, 12, 12, 13, 13, 13, 13, 14, 14, 14, 14, 14, 14, 14, 14, 15,
-    15, 15, 15, 15, 15, 15, 15, 15,
+    0, 1, 1, 1, 1, 1, 2, 2, 3, 3, 3, 4, 4, 5, 5, 6, 6, 6, 6, 7, 7, 7, 7, 8, 8, 8, 8, 9, 9, 9, 9,
+    10, 10, 10, 10, 11, 11, 11, 11, 12, 12, 12, 12, 13, 13, 13, 13, 14, 14, 14, 14, 14, 14, 14, 14,
+    15, 15, 15, 15, 15, 15, 15, 15, 15,
 ];
 /// By bap, the bits of a mantissa that has a code to itself (Table 6.17).
 const SINGLE_BITS: [u8; 16] = [0, 0, 0, 3, 0, 4, 5, 6, 7, 8, 9, 10, 11, 12, 14, 16];
@@ -30,17 +36,17 @@ const NO_BITS: usize = 4;
 /// The mantissas and the bits in each shared code.
 const GROUPS: [(usize, u8); 3] = [(3, 5), (3, 7), (2, 7)];
 
-static THREE_LEVEL_GROUPS: [[f32; 3]; 128] = ungroup(3);
-static FIVE_LEVEL_GROUPS: [[f32; 3]; 128] = ungroup(5);
-static ELEVEN_LEVEL_GROUPS: [[f32; 2]; 128] = ungroup(11);
+static THREE_LEVEL_GROUPS: [[i32; 3]; 128] = ungroup(3);
+static FIVE_LEVEL_GROUPS: [[i32; 3]; 128] = ungroup(5);
+static ELEVEN_LEVEL_GROUPS: [[i32; 2]; 128] = ungroup(11);
 
 /// The mantissas of each code, which are its digits in base `levels` (clause 6.3.5).
-const fn ungroup<const SIZE: usize>(levels: usize) -> [[f32; SIZE]; 128] {
-    let (mut groups, mut index) = ([[0.0; SIZE]; 128], 0);
+const fn ungroup<const SIZE: usize>(levels: usize) -> [[i32; SIZE]; 128] {
+    let (mut groups, mut index) = ([[0; SIZE]; 128], 0);
     while index < 128 * SIZE {
         let (code, place) = (index / SIZE, index % SIZE);
         let digit = code / levels.pow((SIZE - 1 - place) as u32) % levels;
-        groups[code][place] = (2.0 * digit as f32 + 1.0 - levels as f32) / levels as f32;
+        groups[code][place] = (2 * digit as i32 + 1 - levels as i32) * ONE / levels as i32;
         index += 1;
     }
     groups
@@ -163,7 +169,7 @@ impl Places {
         addresses: &[u8; BINS],
         bins: Range<usize>,
         open: &mut OpenGroups,
-        mantissas: &mut Spectrum,
+        mantissas: &mut Mantissas,
     ) -> Outcome {
         if self.located_after != Some(open.unused) {
             self.locate(bins, open.unused);
@@ -174,7 +180,7 @@ impl Places {
             let quantiser = &QUANTISERS[usize::from(addresses[usize::from(bin)]) % ADDRESSES];
             let code = self.code(&start, bin, quantiser.bits) as u32;
             let fraction = code.wrapping_mul(quantiser.step).wrapping_add(quantiser.lowest);
-            mantissas[usize::from(bin)] = fraction as i32 as f32 / (1u32 << 31) as f32;
+            mantissas[usize::from(bin)] = fraction as i32 >> (31 - ONE.ilog2());
         }
         let highest = [
             self.read_groups(&start, THREE_LEVELS, &THREE_LEVEL_GROUPS, open, mantissas),
@@ -195,11 +201,11 @@ impl Places {
         &self,
         start: &BitReader,
         list: usize,
-        groups: &[[f32; SIZE]; 128],
+        groups: &[[i32; SIZE]; 128],
         open: &mut OpenGroups,
-        mantissas: &mut Spectrum,
+        mantissas: &mut Mantissas,
     ) -> usize {
-        let mut put = |bins: &[u8], values: &[f32]| {
+        let mut put = |bins: &[u8], values: &[i32]| {
             bins.iter().zip(values).for_each(|(&bin, &value)| mantissas[usize::from(bin)] = value);
         };
         let (bins, unused, bits) = (self.list(list), open.unused[list], GROUPS[list].1);

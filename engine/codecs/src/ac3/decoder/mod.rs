@@ -73,7 +73,8 @@ impl Ac3Decoder {
         let Some(old) = self.format.replace(format).filter(|old| *old != format) else { return };
         let overlaps = std::mem::take(&mut self.overlaps);
         for (overlap, speaker) in self.overlaps.iter_mut().zip(format.layout.speakers()) {
-            if let Some(channel) = old.layout.channel_of(speaker).filter(|_| old.rate == format.rate)
+            if let Some(channel) =
+                old.layout.channel_of(speaker).filter(|_| old.rate == format.rate)
             {
                 *overlap = overlaps[channel];
             }
@@ -95,7 +96,10 @@ impl Ac3Decoder {
         let mut parts = [None; 1 + MAX_DEPENDENTS];
         parts[0] = Some((*header, substream.core()));
         if extended.is_some() {
-            parts[1..].iter_mut().zip(substream.dependents()).for_each(|(it, part)| *it = Some(part));
+            parts[1..]
+                .iter_mut()
+                .zip(substream.dependents())
+                .for_each(|(it, part)| *it = Some(part));
         }
         let is_intact = parts.iter().flatten().all(|(_, bytes)| crc_matches(bytes));
         require(!self.crc.refuses(is_intact))?;

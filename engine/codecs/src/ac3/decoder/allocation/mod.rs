@@ -11,12 +11,15 @@ use self::tables::*;
 use super::exponents::Exponents;
 use super::{BINS, require};
 use crate::bits::BitReader;
+use crate::dsp::vector::vectorised;
 use crate::seam::Outcome;
 
 const FULL_SCALE: i32 = 3072;
 /// One step of an exponent, of the fast gain or of a delta.
 const SIX_DB: i32 = 128;
 pub(super) const HIGHEST_ADDRESS: u8 = 63;
+/// The bands below this are one bin wide.
+const NARROW_BANDS: usize = 28;
 /// The bands below this are corrected for the transform's poor selectivity there.
 const COMPENSATED_BANDS: usize = 22;
 
@@ -81,26 +84,36 @@ impl Parameters {
 
 /// How far each bin stands above the mask, in steps of 1.5 dB: the address of its quantiser in a
 /// table. It is 0 where a bin has no bits.
-#[inline(always)]
 pub(super) fn allocate(
     exponents: &Exponents,
     model: &Model,
     parameters: &Parameters,
     addresses: &mut [u8; BINS],
 ) {
-    let bins = &exponents.bins;
-    addresses.fill(0);
     if model.is_empty {
-        return;
+        return addresses.fill(0);
     }
+    let bins = &exponents.bins;
     let bands = usize::from(BAND_OF[bins.start])..usize::from(BAND_OF[bins.end - 1]) + 1;
     let powers = band_powers(exponents, &bands);
-    let excitation = excitation(&powers, bands, model, parameters);
+    vectorised!(_simd => {
+        let excitation = excitation(&powers, bands.clone(), model, parameters);
+        let tops = top_addresses(&powers, &excitation, model, parameters);
+        write_addresses(&tops, exponents, addresses);
+    });
+}
 
+/// The address that an exponent of 0 would have in each band (clauses 6.2.2.5 to 6.2.2.7).
+#[inline(always)]
+fn top_addresses(
+    powers: &[i32; BANDS],
+    excitation: &[i32; BANDS],
+    model: &Model,
+    parameters: &Parameters,
+) -> [u8; BANDS] {
     let (knee, floor) = (model.look_up(KNEES, 3), model.look_up(FLOORS, 0));
     let snr_offset = 4 * (i32::from(parameters.snr_offset) - 15 * 16);
     let thresholds = &HEARING_THRESHOLDS[usize::from(model.rate_code)];
-    // The address that an exponent of 0 would have.
     let mut tops = [0; BANDS];
     for band in 0..BANDS {
         let mask = (excitation[band] + ((knee - powers[band]).max(0) >> 2)).max(thresholds[band]);
@@ -108,11 +121,16 @@ pub(super) fn allocate(
         let mask = ((mask - snr_offset - floor).max(0) & 0x1FE0) + floor;
         tops[band] = ((FULL_SCALE - mask) >> 5).max(0) as u8;
     }
-    addresses[..28].copy_from_slice(&tops[..28]);
-    spread::<3>(&tops, 28..35, addresses);
-    spread::<6>(&tops, 35..41, addresses);
-    spread::<12>(&tops, 41..45, addresses);
-    spread::<24>(&tops, 45..50, addresses);
+    tops
+}
+
+#[inline(always)]
+fn write_addresses(tops: &[u8; BANDS], exponents: &Exponents, addresses: &mut [u8; BINS]) {
+    addresses[..NARROW_BANDS].copy_from_slice(&tops[..NARROW_BANDS]);
+    spread::<3>(tops, 28..35, addresses);
+    spread::<6>(tops, 35..41, addresses);
+    spread::<12>(tops, 41..45, addresses);
+    spread::<24>(tops, 45..50, addresses);
     for (address, exponent) in addresses.iter_mut().zip(&exponents.values) {
         *address = address.saturating_sub(4 * exponent.min(&63)).min(HIGHEST_ADDRESS);
     }
@@ -131,11 +149,11 @@ fn power(exponent: u8) -> i32 {
     FULL_SCALE - SIX_DB * i32::from(exponent)
 }
 
-/// Clause 6.2.2.3. Only the powers of the `wanted` bands mean anything.
-#[inline(always)]
+/// Clause 6.2.2.3. Only the powers of the `wanted` bands mean anything. Vectors slow this down,
+/// because each step is a look-up.
 fn band_powers(exponents: &Exponents, wanted: &Range<usize>) -> [i32; BANDS] {
     let mut powers = [0; BANDS];
-    for (band, &exponent) in powers.iter_mut().zip(&exponents.values[..28]) {
+    for (band, &exponent) in powers.iter_mut().zip(&exponents.values[..NARROW_BANDS]) {
         *band = power(exponent);
     }
     integrate::<28, 7, 3>(exponents, wanted, &mut powers);

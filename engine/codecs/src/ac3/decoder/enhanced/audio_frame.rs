@@ -11,7 +11,10 @@ use crate::seam::DecodeError;
 /// How often the SNR offsets are sent (Table E.1.8).
 #[derive(Clone, Copy, Default)]
 pub(super) enum SnrStrategy {
-    Frame { coarse: u8, fine: u8 },
+    Frame {
+        coarse: u8,
+        fine: u8,
+    },
     #[default]
     Block,
     Channel,
@@ -86,7 +89,11 @@ impl AudioFrame {
     }
 
     /// Gives cplinu for each block.
-    fn read_coupling_changes(&mut self, bits: &mut BitReader, header: &Header) -> [bool; MAX_BLOCKS] {
+    fn read_coupling_changes(
+        &mut self,
+        bits: &mut BitReader,
+        header: &Header,
+    ) -> [bool; MAX_BLOCKS] {
         let mut is_coupled = [false; MAX_BLOCKS];
         for block in 0..header.frame.blocks {
             if header.acmod >= STEREO && (block == 0 || bits.flag()) {
@@ -126,7 +133,8 @@ impl AudioFrame {
 
     /// Only a channel with one set of exponents for the whole frame has a flag (clause E.2.4.2).
     fn read_hybrid_flags(&mut self, bits: &mut BitReader, header: &Header) {
-        let is_steadily_coupled = matches!(self.coupling_changes, [Some(true), None, None, None, None, None]);
+        let is_steadily_coupled =
+            matches!(self.coupling_changes, [Some(true), None, None, None, None, None]);
         let coupling = is_steadily_coupled.then_some(COUPLING);
         let others = 0..header.full_channels() + usize::from(header.has_lfe);
         for channel in coupling.into_iter().chain(others) {

@@ -41,7 +41,12 @@ impl Default for Enhanced {
 }
 
 impl Enhanced {
-    pub fn start_frame(&mut self, bits: &mut BitReader, header: &Header, block: &mut Block) -> Outcome {
+    pub fn start_frame(
+        &mut self,
+        bits: &mut BitReader,
+        header: &Header,
+        block: &mut Block,
+    ) -> Outcome {
         self.frame = AudioFrame::read(bits, header)?;
         self.extension.start_frame(self.frame.spxattencod);
         self.has_leaks = false;
@@ -53,7 +58,12 @@ impl Enhanced {
         Ok(())
     }
 
-    pub fn decode_block(&mut self, bits: &mut BitReader, index: usize, block: &mut Block) -> Outcome {
+    pub fn decode_block(
+        &mut self,
+        bits: &mut BitReader,
+        index: usize,
+        block: &mut Block,
+    ) -> Outcome {
         let is_sent = |bits: &mut BitReader| index == 0 || bits.flag();
         if self.frame.has_block_switches {
             block.read_block_switches(bits);
@@ -90,7 +100,11 @@ impl Enhanced {
             }
             if index == 0 {
                 channel.allocate(model);
-                self.hybrid[coded].read(bits, &channel.addresses, channel.exponents.bins.clone())?;
+                self.hybrid[coded].read(
+                    bits,
+                    &channel.addresses,
+                    channel.exponents.bins.clone(),
+                )?;
             }
             channel.mantissas = self.hybrid[coded].0[index];
             Ok(())
@@ -115,7 +129,12 @@ impl Enhanced {
         coupling.read_bands(bits, start..end, has_structure)
     }
 
-    fn read_allocation(&mut self, bits: &mut BitReader, index: usize, block: &mut Block) -> Outcome {
+    fn read_allocation(
+        &mut self,
+        bits: &mut BitReader,
+        index: usize,
+        block: &mut Block,
+    ) -> Outcome {
         let frame = &self.frame;
         if frame.has_model && bits.flag() {
             block.read_model(bits);

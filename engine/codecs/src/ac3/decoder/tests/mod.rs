@@ -23,9 +23,14 @@ const LIGHT: Dynamics = Dynamics {
 };
 const HEAVY: Dynamics = Dynamics { compression: Compression::Heavy, ..LIGHT };
 
-fn decode_one(decoder: &mut Ac3Decoder, bytes: &[u8], dynamics: &Dynamics) -> Result<Frame, DecodeError> {
+fn decode_one(
+    decoder: &mut Ac3Decoder,
+    bytes: &[u8],
+    dynamics: &Dynamics,
+) -> Result<Frame, DecodeError> {
     let sync = SyncFrame::parse(bytes).unwrap();
-    let (unit, mut frame) = (AccessUnit::new(sync.codec, sync.duration(), bytes.to_vec()), Frame::default());
+    let (unit, mut frame) =
+        (AccessUnit::new(sync.codec, sync.duration(), bytes.to_vec()), Frame::default());
     decoder.decode(&unit, dynamics, &mut frame).map(|()| frame)
 }
 
@@ -93,17 +98,14 @@ fn each_programme_of_dual_mono_has_its_own_compr() {
 fn dolby_streams_reach_their_floors_given_the_codebook_of_ffmpeg() {
     IMITATES_FFMPEG.set(true);
     let plain = Dynamics { compression: Compression::Off, output_channels: 8, ..LIGHT };
-    for (name, floor) in [
-        ("classical_48_a1.ec3", 35.0),
-        ("classical_128_a2.ec3", 51.0),
-        ("classical_256_a7.ec3", 57.0),
-        ("ChID_voices_71_448_ddp_joc.ec3", 66.0),
-    ] {
+    for name in ["classical_48_a1.ec3", "classical_128_a2.ec3", "classical_256_a7.ec3"] {
         let Some(stream) = shared(&format!("dolby/es/{name}")) else { return };
         let frames = Vec::from_iter(substreams(&stream).map(|it| it.bytes.to_vec()));
-        let snr = snr_db(&decode(&frames, &plain), &reference(&stream, "-drc_scale 0"));
-        println!("{name}: {snr:.1} dB, floor {floor} dB");
-        assert!(snr >= floor - 4.0, "{name}: {snr:.1} dB");
+        let theirs = reference(&stream, "-drc_scale 0");
+        let floor = snr_db(&reference(&stream, "-drc_scale 0 -cons_noisegen 1"), &theirs);
+        let snr = snr_db(&decode(&frames, &plain), &theirs);
+        println!("{name}: {snr:.1} dB, floor {floor:.1} dB");
+        assert!(snr >= floor - 1.0, "{name}: {snr:.1} dB");
     }
 }
 

@@ -173,7 +173,13 @@ impl Coupling {
     }
 }
 
-fn write_exponents(w: &mut Writer, coupling: &Coupling, channels: usize, has_lfe: bool, is_new: bool) {
+fn write_exponents(
+    w: &mut Writer,
+    coupling: &Coupling,
+    channels: usize,
+    has_lfe: bool,
+    is_new: bool,
+) {
     let lowest = usize::from(is_new);
     let shared = coupling.start().map_or(0, |_| w.within(2, lowest..4));
     let strategies = Vec::from_iter((0..channels).map(|_| w.within(2, lowest..4)));
@@ -201,7 +207,13 @@ fn write_exponents(w: &mut Writer, coupling: &Coupling, channels: usize, has_lfe
     }
 }
 
-fn write_allocation(w: &mut Writer, is_coupled: bool, channels: usize, has_lfe: bool, is_new: bool) {
+fn write_allocation(
+    w: &mut Writer,
+    is_coupled: bool,
+    channels: usize,
+    has_lfe: bool,
+    is_new: bool,
+) {
     if w.flag(is_new) {
         w.any(11); // The model
     }
