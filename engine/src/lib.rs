@@ -1,8 +1,8 @@
 //! Receiver-side mixing of audio description.
 //!
 //! Television can send description as a second, narration-only stream, with instructions to fade
-//! the programme and place the voice (SCTE 193-2, ETSI TS 101 154 Annex E). This crate
-//! demultiplexes a transport stream, decodes both services and mixes them as instructed.
+//! the programme and place the voice (SCTE 193-2, ETSI TS 101 154 Annex E, and E-AC-3's mixing
+//! metadata). This crate demultiplexes a transport stream, decodes both services and mixes them as instructed.
 //!
 //! [`open`] gives three handles, each of which can have a thread of its own:
 //!
@@ -44,6 +44,8 @@
 //! |---|---|---|
 //! | `aac` | yes | decoding of AAC-LC, HE-AAC and HE-AAC v2 |
 //! | `mpeg-audio` | yes | decoding of MPEG Layer I, II and III |
+//! | `ac3` | no | decoding of AC-3 |
+//! | `eac3` | no | decoding of E-AC-3, and of AC-3 |
 //! | `xhe-aac` | no | decoding of Extended HE-AAC; builds libxaac, with cmake and libclang |
 //! | `mux` | no | writing transport streams |
 //! | `conformance` | no | checking streams against the standards |

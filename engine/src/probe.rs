@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rxmix_codecs::AccessUnit;
 
-use crate::model::{Activity, Choice, Error, Flicks, Format, Pid, Program, Selection};
+use crate::model::{Activity, Choice, Error, Flicks, Format, Program, Selection, StreamId};
 use crate::pipeline::Identifier;
 use crate::select::{Rules, StreamSelector, refusal};
 use crate::ts::{TsOutput, TsReader};
@@ -21,8 +21,8 @@ pub struct Probe {
     selector: StreamSelector,
     /// How much audio the multiplex has brought.
     elapsed: Flicks,
-    identifying: BTreeMap<Pid, Identifier>,
-    formats: BTreeMap<Pid, Format>,
+    identifying: BTreeMap<StreamId, Identifier>,
+    formats: BTreeMap<StreamId, Format>,
 }
 
 /// What a [`Probe`] found.
@@ -65,7 +65,7 @@ impl Probe {
         let mut streams = offer.programs.iter().flat_map(|program| &program.streams);
         let all_known = streams.all(|stream| match stream.activity {
             Activity::Awaited => false,
-            Activity::Active if stream.codec.is_decoded() => self.formats.contains_key(&stream.pid),
+            Activity::Active if stream.codec.is_decoded() => self.formats.contains_key(&stream.id()),
             _ => true,
         });
         // Waiting out the timeout lets late control data show an unlabelled description.
@@ -84,8 +84,8 @@ impl Probe {
         let selector = &self.selector;
         let mut programs = selector.programs().to_vec();
         for stream in programs.iter_mut().flat_map(|program| &mut program.streams) {
-            let unsure = || self.identifying.get(&stream.pid)?.format;
-            stream.format = self.formats.get(&stream.pid).copied().or_else(unsure);
+            let unsure = || self.identifying.get(&stream.id())?.format;
+            stream.format = self.formats.get(&stream.id()).copied().or_else(unsure);
             stream.codec = stream.format.and_then(|format| format.codec).unwrap_or(stream.codec);
         }
         let offer = self.reader.offer()?;
@@ -98,21 +98,21 @@ impl Probe {
         while let Some(output) = self.reader.poll() {
             match output {
                 TsOutput::Offer(offer) => self.selector.set_offer(offer),
-                TsOutput::Unit(pid, unit, now) => {
+                TsOutput::Unit(id, unit, now) => {
                     self.elapsed = now;
-                    self.identify(pid, &unit);
+                    self.identify(id, &unit);
                 }
             }
         }
     }
 
-    fn identify(&mut self, pid: Pid, unit: &AccessUnit) {
-        let has_room = self.identifying.len() < MAX_DECODERS || self.identifying.contains_key(&pid);
-        if unit.codec.is_decoded() && !self.formats.contains_key(&pid) && has_room {
-            let identifier = self.identifying.entry(pid).or_default();
+    fn identify(&mut self, id: StreamId, unit: &AccessUnit) {
+        let has_room = self.identifying.len() < MAX_DECODERS || self.identifying.contains_key(&id);
+        if unit.codec.is_decoded() && !self.formats.contains_key(&id) && has_room {
+            let identifier = self.identifying.entry(id).or_default();
             if identifier.examine(unit).is_ok() && identifier.is_sure {
-                self.formats.extend(identifier.format.map(|format| (pid, format)));
-                self.identifying.remove(&pid);
+                self.formats.extend(identifier.format.map(|format| (id, format)));
+                self.identifying.remove(&id);
             }
         }
     }

@@ -5,6 +5,7 @@
 
 pub mod audio;
 pub mod descriptors;
+pub mod eac3;
 pub mod engine;
 pub mod es;
 pub mod ffmpeg;

@@ -39,7 +39,7 @@ enum Command {
     Render(render::Args),
     /// Make a stream with description from a programme and its narration
     Author(author::Args),
-    /// Test a stream against SCTE 193-1, 193-2 and 243-1 and SMPTE 302M
+    /// Test a stream against SCTE 193-1, 193-2 and 243-1, SMPTE 302M and ETSI TS 102 366
     Check(check::Args),
     /// Measure the mix, and write a page with its plots and figures
     Report(report::Args),

@@ -83,9 +83,11 @@ impl StatusSender {
             return;
         };
         if old != new {
-            self.say(match new.associated {
-                Some(pid) => format!("Now playing PID {} with PID {pid}.", new.main),
-                None => format!("Now playing PID {} alone.", new.main),
+            let main = describe::carrier(new.main, new.main_substream);
+            let associated = new.associated.map(|it| describe::carrier(it, new.associated_substream));
+            self.say(match associated {
+                Some(associated) => format!("Now playing {main} with {associated}."),
+                None => format!("Now playing {main} alone."),
             });
         }
     }

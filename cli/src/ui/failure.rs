@@ -57,7 +57,7 @@ fn remedy(error: &Error) -> Option<String> {
         }
         Error::NotDecoded { playable, .. } => match playable.first() {
             Some(pid) => format!("Try --main-pid {pid}; `rxmix probe` lists the streams."),
-            None => "rxmix plays AAC, MPEG audio and SMPTE 302M PCM. Try converting the audio: \
+            None => "rxmix plays AAC, AC-3, E-AC-3, MPEG audio and SMPTE 302M PCM. Try converting the audio: \
                      ffmpeg -i INPUT -map 0 -c copy -c:a aac OUTPUT.ts"
                 .into(),
         },

@@ -12,7 +12,7 @@ pub fn to_text(survey: &Survey, choice: &Choice) -> String {
             number => format!("Programme {number}"),
         });
         let audio = (program.streams.iter())
-            .map(|it| (it.pid, describe::stream(it, it.format), &it.details));
+            .map(|it| (it.pid, describe::listed_stream(it, it.format), &it.details));
         let others = program.other_streams.iter().map(|it| {
             (it.pid, format!("{} (stream_type {:#04x})", it.kind, it.stream_type), &it.details)
         });
@@ -30,10 +30,10 @@ pub fn to_text(survey: &Survey, choice: &Choice) -> String {
     if let Some(selection) = survey.selection {
         let lead =
             if survey.problem.is_some() { "By the tables, would play" } else { "Would play" };
-        let mixed = selection.associated.map(|pid| format!(" mixed with PID {pid}"));
+        let mixed = selection.associated.map(|pid| format!(" mixed with {}", describe::carrier(pid, selection.associated_substream)));
         let program = selection.program;
-        let main = selection.main;
-        lines.push(format!("{lead} programme {program}: PID {main}{}", mixed.unwrap_or_default()));
+        let main = describe::carrier(selection.main, selection.main_substream);
+        lines.push(format!("{lead} programme {program}: {main}{}", mixed.unwrap_or_default()));
     }
     lines.extend(survey.problem.iter().map(|problem| format!("Nothing to play: {problem}")));
     lines.join("\n") + "\n"
@@ -47,6 +47,8 @@ pub fn to_json(survey: &Survey, choice: &Choice) -> Value {
             "program": selection.program,
             "main_pid": selection.main.get(),
             "assoc_pid": selection.associated.map(Pid::get),
+            "main_substream": selection.main_substream,
+            "assoc_substream": selection.associated.map(|_| selection.associated_substream),
             "preselection": selection.preselection,
         })),
         "problem": survey.problem.as_ref().map(ToString::to_string),
@@ -76,6 +78,7 @@ fn program_json(program: &Program, choice: &Choice) -> Value {
 fn stream_json(stream: &AudioStream) -> Value {
     json!({
         "pid": stream.pid.get(),
+        "substream": stream.substream,
         "codec": stream.codec.id(),
         "decoded": stream.codec.is_decoded(),
         "language": stream.language.map(|language| language.to_string()),

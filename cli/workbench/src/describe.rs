@@ -8,6 +8,11 @@ use rxmix::{
 /// A multiplex can hold hundreds of streams; `probe` lists them all.
 const MAX_OTHERS_NAMED: usize = 6;
 
+/// Such as `PID 0x101`, or `PID 0x101 substream 1`.
+pub fn carrier(pid: Pid, substream: u8) -> String {
+    if substream == 0 { format!("PID {pid}") } else { format!("PID {pid} substream {substream}") }
+}
+
 /// Such as `audio description (receiver mix), eng, AAC-LC mono 48 kHz`.
 pub fn stream(stream: &AudioStream, format: Option<Format>) -> String {
     let purpose = match (stream.service, stream.receiver_mix) {
@@ -30,6 +35,14 @@ pub fn stream(stream: &AudioStream, format: Option<Format>) -> String {
         state.map(String::from),
     ];
     join(parts)
+}
+
+/// As [`stream`], for a list that gives only the PID beside it.
+pub fn listed_stream(it: &AudioStream, format: Option<Format>) -> String {
+    match it.substream {
+        0 => stream(it, format),
+        number => format!("substream {number}: {}", stream(it, format)),
+    }
 }
 
 /// Such as `eng, "Director", audio description, PID 0x40`.
@@ -68,19 +81,23 @@ pub fn selection(controls: &Controls, selection: Selection) -> Vec<String> {
     let Some(program) = programs.iter().find(|it| it.number == selection.program) else {
         return Vec::new();
     };
-    let line = |lead: &str, pid: Pid, role: Option<Role>| {
-        let format = role.and_then(|role| controls.format(role));
-        let text = program.stream(pid).map_or("not listed".into(), |it| stream(it, format));
-        format!("{lead} PID {pid}: {text}")
+    let line = |lead: &str, it: &AudioStream| {
+        let format = selection.role_of(it).and_then(|role| controls.format(role));
+        format!("{lead} {}: {}", carrier(it.pid, it.substream), stream(it, format))
     };
-    let mut lines = vec![match program.number {
-        0 => line("No table lists the audio; playing", selection.main, Some(Role::Main)),
-        number => line(&format!("Programme {number}, playing"), selection.main, Some(Role::Main)),
-    }];
-    lines.extend(selection.associated.map(|pid| line("  mixed with", pid, Some(Role::Associated))));
-    let is_other = |pid: &Pid| *pid != selection.main && Some(*pid) != selection.associated;
-    let others = program.streams.iter().map(|stream| stream.pid).filter(is_other);
-    lines.extend(others.take(MAX_OTHERS_NAMED).map(|pid| line("  also there:", pid, None)));
+    let in_role = |role| program.streams.iter().filter(move |it| selection.role_of(it) == role);
+    let lead = match program.number {
+        0 => "No table lists the audio; playing".into(),
+        number => format!("Programme {number}, playing"),
+    };
+    let mut lines = Vec::from_iter(in_role(Some(Role::Main)).map(|main| line(&lead, main)));
+    if let Some(pid) = selection.associated {
+        let unlisted =
+            || format!("  mixed with {}: not listed", carrier(pid, selection.associated_substream));
+        let listed = in_role(Some(Role::Associated)).next();
+        lines.push(listed.map_or_else(unlisted, |it| line("  mixed with", it)));
+    }
+    lines.extend(in_role(None).take(MAX_OTHERS_NAMED).map(|it| line("  also there:", it)));
     if programs.len() > 1 {
         lines.push(format!("  one of {} programmes; `rxmix probe` lists them", programs.len()));
     }
@@ -89,11 +106,21 @@ pub fn selection(controls: &Controls, selection: Selection) -> Vec<String> {
 }
 
 fn unmet_wishes(program: &Program, selection: Selection, choice: &Choice) -> Vec<String> {
-    let pids = [Some(selection.main), selection.associated];
-    let playing = || pids.into_iter().filter_map(|pid| program.stream(pid?));
+    let playing = || program.streams.iter().filter(|it| selection.role_of(it).is_some());
     let mut lines = Vec::new();
     if selection.preselection.is_some() {
         return lines;
+    }
+    let is_complete_description =
+        |it: &&AudioStream| it.service == Service::VisuallyImpaired && !it.receiver_mix;
+    if choice.service == ServiceChoice::Auto
+        && playing().all(|stream| stream.service == Service::CompleteMain)
+        && let Some(AudioStream { pid, .. }) = program.streams.iter().find(is_complete_description)
+    {
+        lines.push(format!(
+            "The description on PID {pid} is taken for a complete mix, so it is not added. \
+             --service vi plays it; if it is narration alone, --assoc-pid {pid} mixes it in."
+        ));
     }
     if let Some(wanted) = choice.language.filter(|&it| playing().all(|s| s.language != Some(it))) {
         lines.push(format!("Nothing playable is in {wanted}."));

@@ -147,7 +147,13 @@ impl Renderer {
         if self.frames_made == 0 {
             bail!("no audio: the recording ends before --start; try an earlier time");
         }
-        if let Some(pid) = self.controls.settings().choice.associated_pid {
+        let choice = self.controls.settings().choice;
+        if let Some(substream) = choice.associated_substream
+            && self.controls.format(Role::Associated).is_none()
+        {
+            bail!("no audio came in substream {substream}; `rxmix probe` lists the substreams");
+        }
+        if let Some(pid) = choice.associated_pid {
             let programs = self.controls.programs();
             let is_listed = programs.iter().any(|program| program.stream(pid).is_some());
             if !is_listed && self.controls.format(Role::Associated).is_none() {

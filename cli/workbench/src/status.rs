@@ -32,7 +32,7 @@ impl StatusMessages {
             }
             Event::FormatChanged(role, format) => {
                 let before = self.formats[*role as usize].replace(*format);
-                let service = if *role == Role::Main { "main" } else { "associated" };
+                let service = service(*role);
                 match before {
                     Some(before) if before != *format => {
                         vec![format!("The {service} audio is now {format}.")]
@@ -47,6 +47,10 @@ impl StatusMessages {
                 };
                 vec![format!("The associated service has no control data, so {how}.")]
             }
+            Event::ToolNotDecoded(role, tool) => vec![format!(
+                "The {} audio uses {tool}, which is not decoded, and is silent while it does.",
+                service(*role)
+            )],
             Event::EmergencyStarted(emergency) => vec![describe::emergency(emergency)],
             Event::EmergencyEnded => vec!["The emergency information has ended.".into()],
             _ => Vec::new(),
@@ -56,6 +60,10 @@ impl StatusMessages {
         }
         if self.changes_told > MAX_CHANGES_TOLD { Vec::new() } else { lines }
     }
+}
+
+fn service(role: Role) -> &'static str {
+    if role == Role::Main { "main" } else { "associated" }
 }
 
 /// The line that sums up the damage, if there was any.

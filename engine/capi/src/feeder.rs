@@ -76,7 +76,8 @@ pub unsafe extern "C" fn rxmix_feed(
 /// Takes one whole PES packet, from its start code, or none of it (RXMIX_FULL).
 ///
 /// With this and the other push functions, keep the two services within two seconds of each other.
-/// If there is no associated service, set RXMIX_SERVICE_NONE, or the main will wait for one.
+/// If there is no associated service, set RXMIX_SERVICE_NONE, or the main will wait for one. If it
+/// is a further substream of the main's E-AC-3, push each packet in both roles.
 ///
 /// Threads: the feeder's.
 #[unsafe(no_mangle)]
@@ -94,8 +95,8 @@ pub unsafe extern "C" fn rxmix_push_pes(
     }
 }
 
-/// Takes the payload of one PES packet, or none of it (RXMIX_FULL): LOAS, ADTS or MPEG audio
-/// frames, or one 302M packet. `pts` belongs to the first frame that starts in it, and `control`,
+/// Takes the payload of one PES packet, or none of it (RXMIX_FULL): LOAS, ADTS, MPEG audio or
+/// AC-3 frames, or one 302M packet. `pts` belongs to the first frame that starts in it, and `control`,
 /// which may be null, to all.
 ///
 /// Threads: the feeder's.
@@ -160,8 +161,9 @@ pub unsafe extern "C" fn rxmix_push_pcm(
     }
 }
 
-/// With RXMIX_OPEN_EXTERNAL_DECODING: copies the next access unit that this build does not decode
-/// to `bytes`, or gives RXMIX_NONE. Return its audio through rxmix_push_pcm(). After
+/// With RXMIX_OPEN_EXTERNAL_DECODING: copies the next access unit of AC-3, E-AC-3 or a coding that
+/// this build does not decode to `bytes`, or gives RXMIX_NONE. Return its audio through
+/// rxmix_push_pcm(), where E-AC-3's mixing metadata joins it by its PTS. After
 /// RXMIX_ERROR_BUFFER_TOO_SMALL, `unit` has its length and it is still the next.
 ///
 /// Threads: the feeder's.

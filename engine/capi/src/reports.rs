@@ -21,6 +21,8 @@ pub const RXMIX_EVENT_MIXING_WITHOUT_CONTROL: i32 = 6;
 /// Emergency information appeared in the programme, or changed.
 pub const RXMIX_EVENT_EMERGENCY_STARTED: i32 = 7;
 pub const RXMIX_EVENT_EMERGENCY_ENDED: i32 = 8;
+/// The service in `role` uses a part of its coding that is not decoded, and is silent while it does.
+pub const RXMIX_EVENT_TOOL_NOT_DECODED: i32 = 9;
 
 /// How the narration stands: none has come, the listener turned it off, the fade is on its way,
 /// it is mixed as broadcast, or it stopped.
@@ -158,6 +160,9 @@ fn translate(event: Event) -> Option<rxmix_event> {
             ..plain(RXMIX_EVENT_EMERGENCY_STARTED)
         },
         Event::EmergencyEnded => plain(RXMIX_EVENT_EMERGENCY_ENDED),
+        Event::ToolNotDecoded(role, _) => {
+            rxmix_event { role: ROLES.code(role), ..plain(RXMIX_EVENT_TOOL_NOT_DECODED) }
+        }
         _ => return None,
     })
 }

@@ -35,6 +35,8 @@ pub struct rxmix_stream {
     /// What it decodes to, or 0. Only a probe decodes every stream to fill these in.
     pub rate: u32,
     pub layout: u32,
+    /// Which independent substream of E-AC-3 it is, 0 to 7. Several may share a PID.
+    pub substream: i32,
 }
 
 /// A version of the programme sound that a next-generation decoder can put together.
@@ -72,12 +74,15 @@ pub struct rxmix_selection {
     /// These two may be RXMIX_UNSET.
     pub associated_pid: i32,
     pub preselection: i32,
+    /// The substream of each. With E-AC-3 the two services may share a PID.
+    pub main_substream: i32,
+    pub associated_substream: i32,
 }
 
 growable!(
-    rxmix_stream up to name: [c_char; 256] | layout: u32,
+    rxmix_stream up to name: [c_char; 256] | layout: u32 | substream: i32,
     rxmix_preselection up to label: [c_char; 256] | interactive: i32,
-    rxmix_selection up to preselection: i32,
+    rxmix_selection up to preselection: i32 | associated_substream: i32,
 );
 
 /// The audio streams of all programmes, counted from 0; RXMIX_NONE past the last. Read them again
@@ -148,6 +153,7 @@ pub(crate) fn write_stream(
         decoded: stream.codec.is_decoded().into(),
         rate: stream.format.map_or(0, |format| format.rate),
         layout: stream.format.map_or(0, |format| codes::layout_bits(format.layout)),
+        substream: stream.substream.into(),
     })
 }
 
@@ -185,5 +191,7 @@ pub(crate) fn write_selection(
         main_pid: selection.main.get().into(),
         associated_pid: codes::or_unset(selection.associated.map(Pid::get)),
         preselection: codes::or_unset(selection.preselection),
+        main_substream: selection.main_substream.into(),
+        associated_substream: selection.associated_substream.into(),
     })
 }

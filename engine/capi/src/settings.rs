@@ -75,9 +75,10 @@ pub struct rxmix_settings {
     pub fade_depth: f32,
     pub override_pan: i32,
     pub pan_degrees: f32,
+    pub associated_substream: i32,
 }
 
-growable!(rxmix_settings up to missing_control: i32 | pan_degrees: f32);
+growable!(rxmix_settings up to missing_control: i32 | pan_degrees: f32 | associated_substream: i32);
 
 impl rxmix_controls {
     fn set(&self, change: impl FnOnce(&mut Settings)) -> Outcome {
@@ -104,6 +105,24 @@ pub unsafe extern "C" fn rxmix_set_streams(
             it.set(|Settings { choice, .. }| {
                 (choice.program, choice.main_pid, choice.associated_pid) = wanted
             })
+        })
+    }
+}
+
+/// Chooses the independent substream of E-AC-3 to mix in, 0 to 7, or RXMIX_UNSET, the default. It
+/// is on the associated PID if one is set, and else on the main's.
+///
+/// Threads: any but an audio callback.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rxmix_set_associated_substream(
+    controls: *const rxmix_controls,
+    substream: i32,
+) -> i32 {
+    // SAFETY: the header's contract for handles and pointers.
+    unsafe {
+        with(controls, |it| {
+            let substream = codes::optional(substream)?;
+            it.set(|settings| settings.choice.associated_substream = substream)
         })
     }
 }
@@ -336,6 +355,7 @@ impl From<Settings> for rxmix_settings {
             fade_depth: settings.fade_depth,
             override_pan: settings.pan_degrees.is_some().into(),
             pan_degrees: settings.pan_degrees.unwrap_or(0.0),
+            associated_substream: codes::or_unset(choice.associated_substream),
         }
     }
 }

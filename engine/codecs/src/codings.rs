@@ -1,6 +1,6 @@
 //! The table of codings.
 
-use crate::seam::{AccessUnit, Coding, Decode, Syntax};
+use crate::seam::{AccessUnit, CodedFormat, Coding, Decode, Syntax};
 use crate::{aac, ac3, ac4, mpeg, mpegh, pcm};
 
 /// Where two sync words overlap the earlier wins, so ADTS comes before MPEG audio.
@@ -29,6 +29,11 @@ pub(crate) fn syntax_at(bytes: &[u8]) -> Option<&'static Syntax> {
         return None;
     }
     CODINGS.iter().find_map(|coding| coding.syntaxes.iter().copied().find(|it| it.starts(bytes)))
+}
+
+/// What the headers of `unit` say of its audio.
+pub fn coded_format(unit: &AccessUnit) -> CodedFormat {
+    CODINGS.iter().find_map(|coding| (coding.format)(unit)).unwrap_or_default()
 }
 
 /// A new decoder for the stream that `unit` belongs to, if this build has one.

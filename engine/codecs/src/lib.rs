@@ -27,6 +27,7 @@ mod decoder;
 mod framer;
 
 pub use codings::prepare;
+pub use codings::coded_format;
 pub use decoder::StreamDecoder;
 pub use framer::{Framer, Framing};
-pub use seam::{AccessUnit, DecodeError, Frame, Syntax};
+pub use seam::{AccessUnit, CodedFormat, DecodeError, Frame, SideInformation, Syntax};

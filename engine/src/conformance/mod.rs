@@ -1,7 +1,8 @@
-//! Checks a transport stream against the clauses of SCTE 193-1, SCTE 193-2, SCTE 243-1 and
-//! SMPTE 302M that can be seen in it. No audio is decoded.
+//! Checks a transport stream against the clauses of SCTE 193-1, SCTE 193-2, SCTE 243-1,
+//! SMPTE 302M and ETSI TS 102 366 that can be seen in it. No audio is decoded.
 
 mod aac;
+mod ac3;
 mod aes3;
 mod buffer;
 mod carrier;
@@ -187,6 +188,9 @@ impl Multiplex {
         let Some(listing) = self.streams.get(&pid).map(|stream| &stream.listing) else { return };
         let main_channels =
             listing.mains.iter().filter_map(|main| self.streams.get(main)?.channels).min();
+        let main_codings =
+            Vec::from_iter(listing.mains.iter().filter_map(|main| self.streams.get(main)?.coding));
+        let has_every_main = main_codings.len() == listing.mains.len();
         if let Some(pts) = pes.payload.stamp.pts {
             let (last, time) = self.clocks.entry(listing.program).or_insert((pts, Flicks::ZERO));
             let step = Flicks::from_ticks(pts.ticks_since(std::mem::replace(last, pts)));
@@ -195,6 +199,9 @@ impl Multiplex {
         let time = self.clocks.get(&listing.program).map_or(Flicks::ZERO, |clock| clock.1);
         if let Some(stream) = self.streams.get_mut(&pid) {
             stream.take(pes, time, main_channels, &mut self.log);
+            if has_every_main {
+                stream.check_coding(&main_codings, &mut self.log);
+            }
         }
     }
 

@@ -81,6 +81,10 @@ rules! {
     CONTROL_INVALID = "control-invalid", Shall, "SCTE 193-2 7.3 Table 6";
     CONTROL_UNANNOUNCED = "control-unannounced", Shall, "SCTE 193-2 6.8.2";
     PAN_RANGE = "pan-range", Shall, "SCTE 193-2 7.3";
+    AC3_DESCRIPTOR_MISSING = "ac3-descriptor-missing", Shall, "ETSI TS 102 366 A.2";
+    AC3_DESCRIPTOR = "ac3-descriptor", Shall, "ETSI TS 102 366 A.2.4 and EN 300 468 Annex D";
+    AC3_RESERVED = "ac3-reserved", Shall, "ETSI TS 102 366 4.4.2, D.1.3 and E.1.3.1";
+    MIXED_CODINGS = "mixed-codings", Shall, "ETSI TS 101 154 E.3";
     S302M_SIGNALLING = "s302m-signalling", Shall, "SMPTE 302M 7.1.1 and 7.2";
     S302M_REGISTRATION_EXTRA = "s302m-registration-extra", Should, "SMPTE 302M 7.2";
     S302M_PES = "s302m-pes", Shall, "SMPTE 302M 6.3 to 6.5";

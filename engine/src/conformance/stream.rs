@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rxmix_codecs::aac::syntax::Transport;
 use rxmix_codecs::aac::transport;
 use rxmix_codecs::pcm::s302m;
-use rxmix_codecs::{AccessUnit, Framer, Framing, mpeg};
+use rxmix_codecs::{AccessUnit, Framer, Framing, coded_format, mpeg};
 
 use super::aac::AacCheck;
 use super::aes3::Aes3Check;
@@ -14,8 +14,8 @@ use super::carrier::Carrier;
 use super::listing::{Listing, Standard};
 use super::log::{Log, Place};
 use super::random_access::Unframed;
-use super::{aac, aes3, control, rules};
-use crate::model::{Flicks, Pts, Service};
+use super::{aac, ac3, aes3, control, rules};
+use crate::model::{Codec, Flicks, Pts, Service};
 use crate::ts::pes::Pes;
 
 /// PES packets whose frames may still be held by the framer.
@@ -26,6 +26,8 @@ pub(super) struct StreamCheck {
     /// Its full-range and LFE channels, once a frame has shown them.
     pub channels: Option<usize>,
     pub has_frames: bool,
+    /// The coding of its last frame, and the rate if its header gives that for certain.
+    pub coding: Option<(Codec, Option<u32>)>,
     framer: Framer,
     unframed: Unframed,
     carriers: VecDeque<Carrier>,
@@ -48,6 +50,7 @@ impl StreamCheck {
             listing,
             channels: None,
             has_frames: false,
+            coding: None,
             unframed: Unframed::default(),
             carriers: VecDeque::new(),
             serial: 0,
@@ -144,13 +147,32 @@ impl StreamCheck {
             self.aes3.take(unit, packet.header, place);
         } else if let Some(header) = unit.headers::<mpeg::Header>() {
             self.channels = Some(header.channels);
+        } else if unit.codec.is_ac3() && !unit.is_damaged {
+            ac3::check(unit, self.listing.ac3_descriptor.as_ref(), place);
+            self.channels = coded_format(unit).channels.or(self.channels);
         }
+        self.coding = Some((unit.codec, coded_format(unit).rate));
         let is_honest =
             is_aac || unit.is_damaged || !matches!(self.listing.entry.stream_type, 0x0F | 0x11);
         place.expect(rules::STREAM_TYPE, is_honest, || {
             format!("it is listed as AAC, and carries {}", unit.codec)
         });
         self.check_channels(place);
+    }
+
+    /// Narration has the coding and the rate of one of its `mains`. AC-3 and E-AC-3 are one coding.
+    pub fn check_coding(&self, mains: &[(Codec, Option<u32>)], log: &mut Log) {
+        let (Some((codec, rate)), Some(&(main, _))) = (self.coding, mains.first()) else { return };
+        let mut alike = mains.iter().filter(|(main, _)| main.is_ac3() == codec.is_ac3()).peekable();
+        let place = &mut log.at(self.listing.entry.pid, self.now);
+        place.expect(rules::MIXED_CODINGS, alike.peek().is_some(), || {
+            format!("it is {codec} and its main is {main}, which not every receiver can mix")
+        });
+        let differs = |&(_, main_rate): &(_, Option<u32>)| {
+            main_rate.zip(rate).is_some_and(|(main_rate, rate)| main_rate != rate)
+        };
+        let is_same_rate = alike.peek().is_none() || !alike.all(differs);
+        place.expect(rules::MIXED_CODINGS, is_same_rate, || "its rate is not that of its main");
     }
 
     fn check_channels(&self, place: &mut Place) {

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use rxmix_codecs::Framer;
+use rxmix_codecs::{Framer, ac3};
 
 use super::passthrough::{AccessUnit, PassthroughQueue};
 use crate::link::{Locked, SharedState};
-use crate::model::{Choice, Config, Error, Flicks, Pid, Pts, Role, ServiceChoice, StreamTime};
+use crate::model::{Choice, Config, Error, Flicks, Pid, Pts, Role, ServiceChoice, StreamId, StreamTime};
 use crate::pipeline::{Decoder, Opening, Pipelines};
 use crate::select::{StreamSelector, not_decoded, refusal};
 use crate::timeline::Timeline;
@@ -28,12 +28,14 @@ pub struct Feeder {
     pub(super) reader: Option<TsReader>,
     pub(super) selector: StreamSelector,
     pub(super) framers: [Option<Framer>; 2],
+    /// For E-AC-3 that is pushed as the associated service.
+    pub(super) splitter: ac3::Splitter,
     pub(super) passthrough: PassthroughQueue,
     pub(super) opening: Opening,
     pub(super) timeline: Timeline,
     pub(super) pipelines: Pipelines,
     /// The associated stream, and whether it has promised or carried control data.
-    pub(super) associated: Option<Pid>,
+    pub(super) associated: Option<StreamId>,
     pub(super) expects_control: bool,
     pub(crate) is_finished: bool,
 }
@@ -46,6 +48,7 @@ impl Feeder {
             reader: None,
             selector: StreamSelector::default(),
             framers: Default::default(),
+            splitter: ac3::Splitter::default(),
             passthrough: PassthroughQueue::default(),
             opening: Opening::new(config.layout),
             timeline: Timeline::default(),
@@ -121,9 +124,9 @@ impl Feeder {
             return None;
         }
         Some(match (&self.reader, selector.selection(), opening.refused) {
-            (_, selection, Some(codec)) => {
+            (_, selection, Some((codec, tool))) => {
                 let pid = selection.map_or(Pid::NULL, |selection| selection.main);
-                not_decoded(pid, codec, &selector.offer().programs)
+                not_decoded(pid, codec, tool, &selector.offer().programs)
             }
             (Some(_), Some(selection), None) => Error::NoAudio { listed: vec![selection.main] },
             (Some(reader), None, None) => match reader.offer() {
@@ -175,6 +178,7 @@ impl Feeder {
             self.shared.lock().formats = [None; 2];
         }
         self.framers = Default::default();
+        self.splitter = ac3::Splitter::default();
         self.expects_control = false;
         self.seek(None);
     }
@@ -211,10 +215,12 @@ impl Feeder {
         self.timeline.main.reach().map(|(time, length)| (time.to_pts(), length.to_duration()))
     }
 
-    /// The next access unit that this build does not decode, if
-    /// [`Config::external_decoding`] is set. Decode it, and return its audio with its role, PTS and
-    /// control data through [`Self::push_pcm`]. The feeder is full while 256 are uncollected,
-    /// and while a decoder that returns audio is more than two seconds behind.
+    /// The next access unit for the platform's decoder, if [`Config::external_decoding`] is set.
+    /// Decode it, and return its audio with its role, PTS and control data through
+    /// [`Self::push_pcm`]. E-AC-3's mixing metadata is kept here, and joins that audio by its PTS.
+    ///
+    /// The feeder is full while 256 are uncollected, and while a decoder that returns audio is more
+    /// than two seconds behind.
     pub fn next_access_unit(&mut self) -> Option<AccessUnit> {
         self.passthrough.poll()
     }

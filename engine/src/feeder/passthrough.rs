@@ -7,6 +7,9 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
+use rxmix_codecs::SideInformation;
+use rxmix_codecs::ac3::{self, SideReader};
+
 use crate::model::{Codec, ControlData, Flicks, Pts, Role, StreamTime};
 use crate::timeline::PtsValidator;
 
@@ -35,7 +38,8 @@ pub struct AccessUnit {
     pub duration: Duration,
     /// The control data of its PES packet.
     pub control: Option<ControlData>,
-    /// The whole frame as it was sent, from its sync word.
+    /// The whole frame as it was sent, from its sync word. A further substream of E-AC-3 comes by
+    /// itself and is numbered 0, so that any decoder takes it.
     pub bytes: Vec<u8>,
 }
 
@@ -46,6 +50,8 @@ pub(super) struct Receipt {
     pub service: u32,
     /// How much main audio the multiplex had brought when the unit went out.
     pub position: Flicks,
+    /// What the unit said about mixing, which the platform's decoder need not know.
+    pub side: Option<SideInformation>,
 }
 
 impl Receipt {
@@ -60,6 +66,8 @@ impl Receipt {
 #[derive(Default)]
 pub(super) struct PlatformDecoder {
     validator: PtsValidator,
+    /// With the service that it has read.
+    side_reader: (u32, SideReader),
     /// For the last unit whose PCM came back, and for those since.
     pub returned: Option<Receipt>,
     owed: VecDeque<Receipt>,
@@ -133,12 +141,18 @@ impl PassthroughQueue {
 
     fn collect(&mut self, role: Role) {
         let decoder = &mut self.decoders[role as usize];
-        while let Some((time, unit)) = decoder.validator.poll() {
+        while let Some((time, mut unit)) = decoder.validator.poll() {
             let (duration, service) = (unit.duration, unit.stamp.service);
             if decoder.owed.len() == MAX_RECEIPTS {
                 decoder.forget(1);
             }
-            decoder.owed.push_back(Receipt { time, duration, service, position: self.position });
+            if decoder.side_reader.0 != service {
+                decoder.side_reader = (service, SideReader::default());
+            }
+            let side = decoder.side_reader.1.read(&unit);
+            ac3::make_first_substream(&mut unit);
+            let position = self.position;
+            decoder.owed.push_back(Receipt { time, duration, service, position, side });
             decoder.owed_length += duration;
             decoder.unanswered += duration;
             self.output.push_back(AccessUnit {

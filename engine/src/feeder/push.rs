@@ -52,6 +52,7 @@ fn stamp(pts: Option<Pts>, control: Option<ControlData>) -> Stamp {
 /// Push the two services in about the order of the multiplex: neither more than two seconds ahead.
 /// If there is no associated service, choose [`ServiceChoice::None`](crate::ServiceChoice::None),
 /// or the main will wait for one as long as [`Config::max_wait`](crate::Config::max_wait) allows.
+/// If it is a further substream of the main's E-AC-3, push each packet in both roles.
 impl Feeder {
     /// Takes one whole PES packet, from its start code. The coding is found from the payload.
     ///
@@ -64,8 +65,8 @@ impl Feeder {
         Ok(self.push_payload(role, &pes.ok_or(Error::InvalidArgument(rule))?.payload))
     }
 
-    /// Takes the payload of one PES packet: LOAS, ADTS or MPEG audio frames, cut anywhere, or one
-    /// 302M packet. `pts` belongs to the first frame that starts in it, and `control` to all.
+    /// Takes the payload of one PES packet: LOAS, ADTS, MPEG audio or AC-3 frames, cut anywhere, or
+    /// one 302M packet. `pts` belongs to the first frame that starts in it, and `control` to all.
     ///
     /// # Errors
     /// [`Error::InvalidArgument`] for more than 1 MiB.
@@ -130,7 +131,7 @@ impl Feeder {
         }
         self.take_if_room(|feeder| {
             for unit in feeder.framers[role as usize].get_or_insert_default().push(payload) {
-                feeder.take(role, unit);
+                feeder.take_pushed(role, unit);
             }
         })
     }

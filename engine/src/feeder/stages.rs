@@ -1,6 +1,6 @@
 //! Moves access units from each stage to the next: selector, timeline and pipelines.
 
-use rxmix_codecs::{AccessUnit, Framer};
+use rxmix_codecs::{AccessUnit, Framer, coded_format, pcm};
 
 use super::handle::Feeder;
 use crate::model::{Flicks, Role};
@@ -22,8 +22,8 @@ impl Feeder {
                     self.selector.set_offer(offer);
                     self.follow_selection();
                 }
-                TsOutput::Unit(pid, unit, now) => {
-                    self.selector.push(pid, unit, now);
+                TsOutput::Unit(id, unit, now) => {
+                    self.selector.push(id, unit, now);
                     self.take_selected();
                 }
             }
@@ -36,7 +36,7 @@ impl Feeder {
         // Emergency information matters even in a programme whose audio cannot be played.
         let emergency = self.selector.program().and_then(|program| program.emergency.as_ref());
         self.shared.lock().set_services(self.selector.programs(), selection, emergency);
-        let associated = selection.and_then(|selection| selection.associated);
+        let associated = selection.and_then(|selection| selection.id(Role::Associated));
         if associated != self.associated {
             self.associated = associated;
             self.expects_control = false;
@@ -54,14 +54,29 @@ impl Feeder {
         self.advance();
     }
 
+    /// Takes a unit that the caller pushed. Where E-AC-3 has further substreams, the next after the
+    /// first is the associated service, unless the first is mono itself.
+    pub(super) fn take_pushed(&mut self, role: Role, unit: AccessUnit) {
+        if role == Role::Associated && unit.codec.is_ac3() && coded_format(&unit).channels != Some(1) {
+            let is_shared = self.splitter.has_split();
+            if let Some((_, further)) = self.splitter.further_substreams(&unit).into_iter().next() {
+                return self.take(role, further);
+            } else if is_shared {
+                // The description has paused, and the main must not be mixed with itself.
+                return;
+            }
+        }
+        self.take(role, unit);
+    }
+
     /// Takes a unit of a chosen service, from any way in.
-    pub(super) fn take(&mut self, role: Role, unit: AccessUnit) {
+    fn take(&mut self, role: Role, unit: AccessUnit) {
         match role {
             Role::Main => self.passthrough.position += unit.duration,
             Role::Associated if unit.stamp.expects_control => self.expects_control = true,
             Role::Associated => {}
         }
-        if self.config.external_decoding && !unit.codec.is_decoded() {
+        if self.config.external_decoding && (unit.codec.is_ac3() || !unit.codec.is_decoded()) {
             self.passthrough.push(role, unit);
         } else {
             self.place(role, unit, self.passthrough.position);
@@ -73,6 +88,9 @@ impl Feeder {
         let decoder = &mut self.passthrough.decoders[role as usize];
         let receipt = decoder.redeem(unit.stamp.pts, unit.duration);
         unit.stamp.service = receipt.map_or(self.timeline.service(role), |it| it.service);
+        if let Some(side) = receipt.and_then(|receipt| receipt.side) {
+            pcm::attach(&mut unit, side);
+        }
         // PCM of a service that has been replaced says nothing about the new one.
         if unit.stamp.service >= self.timeline.service(role) {
             self.place(role, unit, receipt.map_or(self.passthrough.position, |it| it.position));
@@ -128,7 +146,7 @@ impl Feeder {
 
     pub(super) fn finish_framer(&mut self, role: Role) {
         for unit in self.framers[role as usize].as_mut().map(Framer::finish).unwrap_or_default() {
-            self.take(role, unit);
+            self.take_pushed(role, unit);
         }
     }
 

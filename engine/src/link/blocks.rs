@@ -18,7 +18,8 @@ pub(crate) struct BlockMetadata {
     pub origin: StreamTime,
     /// Of the associated service: whether it is to be heard.
     pub audible: bool,
-    /// Of the associated service: `None` sends the fade and pan back to rest.
+    /// In the associated service, `None` sends the fade and pan back to rest. Of mains, only E-AC-3
+    /// has any.
     pub instructions: Option<Instructions>,
 }
 

@@ -7,14 +7,28 @@ use crate::model::{Decibels, Instructions, Settings};
 const RAMPED_MUTE: f32 = -76.5;
 
 /// The values in use at one moment.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Applied {
     pub weight: f32,
-    pub fade: Decibels,
-    /// Centre, front and surround.
-    pub gains: [Decibels; 3],
-    /// Steps of the pan byte, negative to the left.
-    pub pan_steps: f32,
+    /// How much of a cut in decibels is applied: the weight, times the listener's fade depth.
+    depth: f32,
+    /// As they were sent.
+    pub instructions: Instructions,
+    /// Steps of the pan byte, negative to the left. The second is for dual mono's second programme.
+    pub pan_steps: [f32; 2],
+}
+
+impl Applied {
+    /// What is applied of a gain that was sent for the programme.
+    pub fn scale(&self, gain: Decibels) -> Decibels {
+        let Self { weight, depth, .. } = *self;
+        match gain {
+            Decibels::MUTE if weight < 1.0 || depth < 1.0 => Decibels(RAMPED_MUTE * depth),
+            // A deeper fade makes no boost larger.
+            Decibels(boost) if boost > 0.0 => Decibels(boost * depth.min(1.0)),
+            Decibels(cut) => Decibels(cut * depth),
+        }
+    }
 }
 
 /// A weight that takes one second from 0 to 1, and turns round from where it is.
@@ -52,20 +66,12 @@ impl Fader {
 
     pub fn applied(&self, frame: i64, settings: &Settings) -> Applied {
         let weight = self.level_at(frame) as f32 / self.frames_per_second as f32;
-        let depth = weight * settings.fade_depth;
-        let scale = |gain: Decibels| match gain {
-            Decibels::MUTE if weight < 1.0 || depth < 1.0 => Decibels(RAMPED_MUTE * depth),
-            // A deeper fade makes no boost larger.
-            Decibels(boost) if boost > 0.0 => Decibels(boost * depth.min(1.0)),
-            Decibels(cut) => Decibels(cut * depth),
-        };
-        let broadcast_pan = self.last_valid.pan_degrees / PAN_STEP_DEGREES * weight;
-        Applied {
-            weight,
-            fade: scale(self.last_valid.fade),
-            gains: self.last_valid.gains.map(scale),
-            pan_steps: settings.pan_degrees.map_or(broadcast_pan, |it| it / PAN_STEP_DEGREES),
-        }
+        let instructions = self.last_valid;
+        let pan_steps = [instructions.pan_degrees, instructions.second_pan_degrees].map(|sent| {
+            let broadcast = sent / PAN_STEP_DEGREES * weight;
+            settings.pan_degrees.map_or(broadcast, |it| it / PAN_STEP_DEGREES)
+        });
+        Applied { weight, depth: weight * settings.fade_depth, instructions, pan_steps }
     }
 
     fn level_at(&self, frame: i64) -> i64 {

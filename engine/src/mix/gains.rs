@@ -3,25 +3,12 @@
 use super::bus::Bus;
 use super::fader::{Applied, Fader};
 use super::pan::pan;
+use super::parameters::MixParameters;
 use super::routing::Routing;
 use super::{Matrix, SILENT};
-use crate::model::Speaker::*;
-use crate::model::{Decibels, Flicks, Instructions, Layout, Levels, Settings};
+use crate::model::{Decibels, DualMono, Flicks, Layout, Levels, PanLaw, Settings};
 
 const GLIDE: Flicks = Flicks::from_millis(10);
-
-/// All that the stream has to say about the gains.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct MixParameters {
-    pub output: Layout,
-    pub main: Layout,
-    pub main_levels: Levels,
-    /// `None` while it is silent.
-    pub narration: Option<Layout>,
-    pub narration_levels: Levels,
-    pub audible: bool,
-    pub instructions: Option<Instructions>,
-}
 
 /// A routing matrix, kept until what it depends on changes.
 #[derive(Default)]
@@ -124,37 +111,43 @@ impl Gains {
         // Fade and gains come before any downmix (SCTE 193-2 Figures 1 and 2).
         let mut programme = self.routes[0].get(routing(parameters.main, parameters.main_levels));
         let balance = 1.0 - settings.balance.max(0.0) * applied.weight;
-        let factor = |gain: Decibels| (normalise + applied.fade + gain).factor() * balance;
-        let [centre, front, surround] = applied.gains.map(factor);
+        let fade = parameters.fade(applied);
         for (spread, speaker) in programme.iter_mut().zip(parameters.main.speakers()) {
-            let factor = match speaker {
-                Centre | DualMain | DualSub => centre,
-                Left | Right | LeftCentre | RightCentre | LeftTop | RightTop => front,
-                LeftDownmix | RightDownmix => front,
-                Lfe => factor(Decibels::UNITY),
-                _ => surround,
-            };
+            let gain = normalise + fade + parameters.channel_gain(applied, speaker);
+            let factor = gain.factor() * balance;
             spread.iter_mut().for_each(|gain| *gain *= factor);
         }
 
         let mut narration = SILENT;
-        match parameters.narration.filter(|_| parameters.audible) {
-            None => return [programme, narration],
-            Some(Layout::MONO) => {
-                narration[0] = pan(applied.pan_steps, parameters.main, parameters.output)
+        let Some(layout) = parameters.narration.filter(|_| parameters.audible) else {
+            return [programme, narration];
+        };
+        let law = applied.instructions.pan_law;
+        let place = |steps| pan(steps, law, parameters);
+        let [first_steps, second_steps] = applied.pan_steps;
+        if layout == Layout::MONO {
+            narration[0] = place(first_steps);
+        } else if layout == Layout::DUAL_MONO && law == PanLaw::Dolby {
+            // E-AC-3 places each of the two.
+            if settings.dual_mono != DualMono::Sub {
+                narration[0] = place(first_steps);
             }
-            Some(layout) => {
-                // Without downmix levels of its own, it is folded down as its main is.
-                let has_own = parameters.narration_levels.downmix != Default::default();
-                let levels =
-                    if has_own { parameters.narration_levels } else { parameters.main_levels };
-                narration = self.routes[1].get(routing(layout, levels));
+            if settings.dual_mono != DualMono::Main {
+                narration[1] = place(second_steps);
             }
+        } else {
+            // Without downmix levels of its own, it is folded down as its main is.
+            let has_own = parameters.narration_levels.downmix != Default::default();
+            let levels = if has_own { parameters.narration_levels } else { parameters.main_levels };
+            narration = self.routes[1].get(routing(layout, levels));
         }
         let level =
             to_target(parameters.narration_levels).unwrap_or(normalise) + settings.narration_level;
-        let factor = level.factor() * (1.0 + settings.balance.min(0.0));
-        narration.as_flattened_mut().iter_mut().for_each(|gain| *gain *= factor);
+        for (spread, speaker) in narration.iter_mut().zip(layout.speakers()) {
+            let gain = level + parameters.narration_gain(applied, speaker, layout);
+            let factor = gain.factor() * (1.0 + settings.balance.min(0.0));
+            spread.iter_mut().for_each(|gain| *gain *= factor);
+        }
         [programme, narration]
     }
 }

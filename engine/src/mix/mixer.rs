@@ -5,10 +5,11 @@ use std::time::Duration;
 use ringbuf::HeapProd;
 use ringbuf::traits::Producer;
 
-use super::gains::{Gains, MixParameters};
+use super::gains::Gains;
 use super::kernels;
 use super::look_ahead::{LookAheadBuffer, QUANTUM, Signal};
 use super::mixed::{Flow, Mixed};
+use super::parameters::MixParameters;
 use super::quantise::Quantiser;
 use super::render::render;
 use crate::link::{Block, BlockReader, Epoch, Progress};
@@ -266,6 +267,7 @@ impl Mixer {
                 .or(self.gains.parameters.map(|parameters| parameters.main))
                 .unwrap_or(main.output),
             main_levels: main.metadata.levels,
+            main_instructions: main.metadata.instructions,
             narration: associated.layout,
             narration_levels: associated.metadata.levels,
             audible: associated.metadata.audible && is_on,
@@ -311,6 +313,7 @@ impl Mixer {
     fn report(&mut self) {
         let fader = &self.gains.fader;
         let applied = fader.applied(self.head(), &self.settings);
+        let parameters = self.gains.parameters.as_ref();
         self.status = Status {
             narration: match self.has_narration {
                 _ if !self.settings.description => Narration::Off,
@@ -320,9 +323,9 @@ impl Mixer {
                 Some(true) => Narration::Mixing,
             },
             weight: applied.weight,
-            fade: applied.fade,
-            gains: applied.gains,
-            pan_degrees: applied.pan_steps * PAN_STEP_DEGREES,
+            fade: parameters.map(|it| it.fade(&applied)).unwrap_or_default(),
+            gains: parameters.map(|it| it.group_gains(&applied)).unwrap_or_default(),
+            pan_degrees: applied.pan_steps[0] * PAN_STEP_DEGREES,
             limiter: Decibels::from_factor(self.buffer.lowest_gain),
             pts: self.pts_at(self.head()),
             underruns: self.status.underruns,

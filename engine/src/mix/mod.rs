@@ -9,6 +9,7 @@ mod look_ahead;
 mod mixed;
 mod mixer;
 mod pan;
+mod parameters;
 mod quantise;
 mod render;
 mod routing;

@@ -29,7 +29,7 @@ pub struct Config {
     pub buffer: Duration,
     /// Whether running short of audio is heard, so that the mixer should fade out and in again.
     pub real_time: bool,
-    /// Whether codings that this build does not decode are played, through
+    /// Whether AC-3, E-AC-3 and the codings that this build does not decode are played through
     /// [`Feeder::next_access_unit`](crate::Feeder::next_access_unit).
     pub external_decoding: bool,
     /// The settings to start with.

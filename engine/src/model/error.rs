@@ -25,7 +25,12 @@ pub enum Error {
         listed: Vec<Pid>,
     },
     /// The audio is in a coding that this build does not decode.
-    #[error("codec not decoded: {} carries {codec}{}", carrier(*pid), alternatives(playable))]
+    #[error(
+        "codec not decoded: {} carries {codec}{}{}",
+        carrier(*pid),
+        tool.map(|tool| format!(" with {tool}")).unwrap_or_default(),
+        alternatives(playable)
+    )]
     #[non_exhaustive]
     NotDecoded {
         /// The stream that was asked for, or else the first. The null PID, 0x1FFF, stands for
@@ -33,7 +38,9 @@ pub enum Error {
         pid: Pid,
         /// Its coding.
         codec: Codec,
-        /// The streams that can be played instead.
+        /// If the coding is decoded, the part of it that is not, such as `"enhanced coupling"`.
+        tool: Option<&'static str>,
+        /// The streams that can be played instead. None of them is narration alone.
         playable: Vec<Pid>,
     },
     /// The programme that was asked for is not there.

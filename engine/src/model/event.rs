@@ -27,6 +27,9 @@ pub enum Event {
     EmergencyStarted(Emergency),
     /// The emergency information went.
     EmergencyEnded,
+    /// A service has begun to use a part of its coding that is not decoded, such as
+    /// `"enhanced coupling"`. It is silent while it does.
+    ToolNotDecoded(Role, &'static str),
 }
 
 /// What the mixer is doing.
@@ -39,7 +42,8 @@ pub struct Status {
     pub weight: f32,
     /// The fade in use.
     pub fade: Decibels,
-    /// The gains in use on the centre, front and surround channels, besides the fade.
+    /// The gains in use on the centre, front and surround channels, besides the fade. Where E-AC-3
+    /// gives left and right different gains, this is the higher.
     pub gains: [Decibels; 3],
     /// The pan in use, in degrees to the right, before any clamping to stereo.
     pub pan_degrees: f32,

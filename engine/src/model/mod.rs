@@ -21,13 +21,14 @@ pub use event::{Event, Narration, Status};
 pub use faults::Faults;
 pub use language::Language;
 pub use pid::Pid;
+pub(crate) use pid::StreamId;
 pub use program::*;
 pub use role::Role;
 pub use rxmix_codecs::model::{
     Codec, Compression, ControlData, Decibels, Format, Layout, Lkfs, Pts, Speaker,
 };
 pub(crate) use rxmix_codecs::model::{
-    DownmixLevels, Flicks, Instructions, Levels, MAX_CHANNELS, Payload, Stamp, StreamTime, control,
+    DownmixLevels, Flicks, Instructions, Levels, MAX_CHANNELS, PanLaw, Payload, Stamp, StreamTime, control,
     has_front_pair,
 };
 pub(crate) use selection::Offer;

@@ -37,3 +37,11 @@ impl fmt::Display for Pid {
         f.pad(&format!("{:#x}", self.0))
     }
 }
+
+/// Where one audio service is carried. E-AC-3 can put several on one PID.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct StreamId {
+    pub pid: Pid,
+    /// The independent substream, which is 0 in any other coding.
+    pub substream: u8,
+}

@@ -5,7 +5,7 @@ use std::fmt;
 use rxmix_codecs::model::{Codec, Format};
 
 use super::language::Language;
-use super::pid::Pid;
+use super::pid::{Pid, StreamId};
 
 /// A programme of a multiplex: what a viewer calls a channel.
 #[derive(Clone, Debug, PartialEq)]
@@ -15,7 +15,7 @@ pub struct Program {
     pub number: u16,
     /// The PID of its clock, if it has one.
     pub pcr_pid: Option<Pid>,
-    /// Its audio, in the order of the PMT.
+    /// Its audio, in the order of the PMT. Further substreams follow the first on their PID.
     pub streams: Vec<AudioStream>,
     /// Its video, subtitles and data.
     pub other_streams: Vec<OtherStream>,
@@ -26,9 +26,13 @@ pub struct Program {
 }
 
 impl Program {
-    /// The audio stream on `pid`.
+    /// The audio stream on `pid`, or the first of its substreams.
     pub fn stream(&self, pid: Pid) -> Option<&AudioStream> {
         self.streams.iter().find(|stream| stream.pid == pid)
+    }
+
+    pub(crate) fn find(&self, id: StreamId) -> Option<&AudioStream> {
+        self.streams.iter().find(|stream| stream.id() == id)
     }
 }
 
@@ -38,6 +42,8 @@ impl Program {
 pub struct AudioStream {
     /// Where it is carried.
     pub pid: Pid,
+    /// Which independent substream of E-AC-3 it is, 0 to 7. In any other coding it is 0.
+    pub substream: u8,
     /// By its payload once some has come, and until then by the tables.
     pub codec: Codec,
     /// What it decodes to. Only a [`Probe`](crate::Probe) decodes every stream to fill this in.
@@ -59,11 +65,15 @@ pub struct AudioStream {
     pub(crate) asvc: Option<u8>,
     /// mixinfoexists: every PES packet should carry control data.
     pub(crate) promises_control: bool,
-    /// Whether a descriptor gave the service, so that the payload may not overrule it.
+    /// Whether a descriptor said if it is to be mixed, so that the payload may not overrule that.
     pub(crate) labelled: bool,
 }
 
 impl AudioStream {
+    pub(crate) fn id(&self) -> StreamId {
+        StreamId { pid: self.pid, substream: self.substream }
+    }
+
     pub(crate) fn is_main(&self) -> bool {
         matches!(self.service, Service::CompleteMain | Service::MusicAndEffects)
     }
@@ -127,6 +137,16 @@ impl Service {
             Self::Emergency => ("emergency", "emergency"),
             Self::Auxiliary => ("auxiliary", "auxiliary"),
             Self::Other => ("other", "supplementary"),
+        }
+    }
+
+    /// From the service type of an AC-3 descriptor, or from bsmod. Code 7 is a voice-over if it is
+    /// to be mixed, and karaoke if it stands alone.
+    pub(crate) const fn from_bsmod(code: u8, stands_alone: bool) -> Self {
+        match code {
+            6 => Self::Emergency,
+            7 if stands_alone => Self::Other,
+            _ => Self::from_code(code),
         }
     }
 

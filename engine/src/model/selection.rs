@@ -3,8 +3,8 @@
 use rxmix_codecs::model::Flicks;
 
 use super::language::Language;
-use super::pid::Pid;
-use super::program::{Program, Service};
+use super::pid::{Pid, StreamId};
+use super::program::{AudioStream, Program, Service};
 use super::role::Role;
 
 /// What a multiplex offers at one moment.
@@ -41,6 +41,9 @@ pub struct Choice {
     pub dialogue_enhancement: bool,
     /// Prefer a preselection that speaks emergency information, while there is one.
     pub emergency: bool,
+    /// The independent substream of E-AC-3 to mix in, 0 to 7, whatever it is labelled. It is on
+    /// `associated_pid`, or else on the main's PID.
+    pub associated_substream: Option<u8>,
 }
 
 /// Which associated service to add.
@@ -68,13 +71,24 @@ pub struct Selection {
     pub associated: Option<Pid>,
     /// The preselection that these streams belong to.
     pub preselection: Option<u8>,
+    /// The [`AudioStream::substream`] of the main service.
+    pub main_substream: u8,
+    /// That of the associated service, which may then share the main's PID.
+    pub associated_substream: u8,
 }
 
 impl Selection {
-    pub(crate) fn pid(self, role: Role) -> Option<Pid> {
-        match role {
-            Role::Main => Some(self.main),
-            Role::Associated => self.associated,
-        }
+    /// What `stream` is played as, if it is played.
+    pub fn role_of(self, stream: &AudioStream) -> Option<Role> {
+        Role::BOTH.into_iter().find(|&role| self.id(role) == Some(stream.id()))
+    }
+
+    pub(crate) fn id(self, role: Role) -> Option<StreamId> {
+        Some(match role {
+            Role::Main => StreamId { pid: self.main, substream: self.main_substream },
+            Role::Associated => {
+                StreamId { pid: self.associated?, substream: self.associated_substream }
+            }
+        })
     }
 }

@@ -74,6 +74,11 @@ impl Settings {
                 "the pan must be from -180 to 180 degrees",
             ),
             (target, -63.0..=0.0, "the target level must be from -63 to 0 LKFS"),
+            (
+                self.choice.associated_substream.unwrap_or(0).into(),
+                0.0..=7.0,
+                "the substream must be from 0 to 7",
+            ),
             (self.compression_cut, 0.0..=1.0, "the compression cut must be from 0 to 1"),
             (self.compression_boost, 0.0..=1.0, "the compression boost must be from 0 to 1"),
         ];

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use rxmix_codecs::{AccessUnit, StreamDecoder};
+use rxmix_codecs::{AccessUnit, DecodeError, StreamDecoder};
 
 use super::block_writer::BlockWriter;
 use super::missing_control::MissingControlRule;
@@ -56,6 +56,7 @@ pub(super) struct Stream {
     last: Option<Span>,
     rule: MissingControlRule,
     has_reported_no_control: bool,
+    has_reported_tool: bool,
 }
 
 impl Decoder {
@@ -102,20 +103,21 @@ impl Decoder {
     fn play(&mut self, span: Span, unit: &AccessUnit, settings: &Settings) {
         self.prepare_for(span, unit);
         let (stream, writer) = (&mut self.stream, &mut self.writer);
-        let Ok(frame) = stream.decoder.decode(unit, &settings.dynamics(writer.output)) else {
-            // What only primes the decoder is not missed.
-            if span.at >= Flicks::ZERO {
-                self.shared.lock().faults.concealed_frames += 1;
+        let frame = match stream.decoder.decode(unit, &settings.dynamics(writer.output)) {
+            Ok(frame) => frame,
+            Err(error) => {
+                self.report(error, span);
+                return self.silence(span);
             }
-            return self.silence(span);
         };
         if stream.format.replace(frame.format) != Some(frame.format) {
             self.shared.lock().set_format(self.role, frame.format);
         }
 
         let mut audible = true;
-        let mut instructions = frame.instructions.or(unit.stamp.control.map(Instructions::from));
+        let mut instructions = frame.instructions;
         if self.role == Role::Associated {
+            instructions = instructions.or(unit.stamp.control.map(Instructions::from));
             if let Some(last) = stream.last.filter(|last| span.at - last.end() >= SHORTEST_LOSS) {
                 writer.mark_loss(last.end());
             }
@@ -138,6 +140,19 @@ impl Decoder {
         Segment::finish(ended, writer);
         let segment = stream.segment.get_or_insert_with(|| Segment::start(frame, span.at, writer));
         segment.write(frame, writer);
+    }
+
+    fn report(&mut self, error: DecodeError, span: Span) {
+        let mut shared = self.shared.lock();
+        // What only primes the decoder is not missed.
+        if span.at >= Flicks::ZERO {
+            shared.faults.concealed_frames += 1;
+        }
+        if let DecodeError::Unsupported(tool) = error
+            && !std::mem::replace(&mut self.stream.has_reported_tool, true)
+        {
+            shared.post(Event::ToolNotDecoded(self.role, tool));
+        }
     }
 
     /// Tells the decoder of a change of service, a long gap or a splice.

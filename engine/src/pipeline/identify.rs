@@ -19,7 +19,9 @@ pub(crate) struct Identifier {
 
 impl Identifier {
     pub fn examine(&mut self, unit: &AccessUnit) -> Result<(), DecodeError> {
-        let frame = self.decoder.decode(unit, &Settings::default().dynamics(Layout::STEREO))?;
+        // For fewer speakers, E-AC-3 would leave out its dependent substreams.
+        let dynamics = Settings::default().dynamics(Layout::SURROUND_7_1);
+        let frame = self.decoder.decode(unit, &dynamics)?;
         self.decoded += unit.duration;
         self.format = Some(frame.format);
         self.is_sure = !frame.layout_provisional || self.decoded >= LONGEST_LOOK;

@@ -17,8 +17,8 @@ pub(crate) struct Opening {
     held: VecDeque<AccessUnit>,
     /// The output's speakers.
     pub layout: Option<Layout>,
-    /// The coding that the decoder turned down, if it did.
-    pub refused: Option<Codec>,
+    /// The coding that the decoder turned down, if it did, and the tool if it was only for that.
+    pub refused: Option<(Codec, Option<&'static str>)>,
 }
 
 impl Opening {
@@ -34,8 +34,10 @@ impl Opening {
     /// Units before the first that decodes are marked as damaged, so they only keep time.
     pub fn push(&mut self, mut unit: AccessUnit) {
         if let Some(identifier) = &mut self.identifier {
-            if let Err(DecodeError::NotDecoded(codec)) = identifier.examine(&unit) {
-                self.refused = Some(codec);
+            match identifier.examine(&unit) {
+                Err(DecodeError::NotDecoded(codec)) => self.refused = Some((codec, None)),
+                Err(DecodeError::Unsupported(tool)) => self.refused = Some((unit.codec, Some(tool))),
+                _ => {}
             }
             if identifier.format.is_none() {
                 unit.is_damaged = true;

@@ -32,21 +32,23 @@ pub(crate) fn refusal(offer: &Offer, choice: &Choice) -> Error {
         foreign().next().filter(|_| !any_scrambled && foreign().count() == streams.len())
     });
     if let Some(stream) = culprit {
-        return not_decoded(stream.pid, stream.codec, programs);
+        return not_decoded(stream.pid, stream.codec, None, programs);
     }
     if any_scrambled || (streams.is_empty() && offer.any_scrambled) {
         return Error::Scrambled;
     }
+    streams.retain(|stream| stream.substream == 0);
     Error::NoAudio { listed: streams.iter().map(|stream| stream.pid).collect() }
 }
 
 /// The error for `codec` on `pid`, which names the streams that could be played instead.
-pub(crate) fn not_decoded(pid: Pid, codec: Codec, programs: &[Program]) -> Error {
+pub(crate) fn not_decoded(pid: Pid, codec: Codec, tool: Option<&'static str>, programs: &[Program]) -> Error {
     let mut playable: Vec<_> = (programs.iter().flat_map(|program| &program.streams))
         .filter(|it| it.pid != pid && it.codec.is_decoded() && it.activity == Activity::Active)
+        .filter(|it| it.is_main() || !it.receiver_mix)
         .map(|stream| stream.pid)
         .collect();
     playable.sort();
     playable.dedup();
-    Error::NotDecoded { pid, codec, playable }
+    Error::NotDecoded { pid, codec, tool, playable }
 }

@@ -2,7 +2,7 @@
 
 use crate::model::{
     Activity, AudioStream, Choice, Codec, Language, Preselection, Program, Selection, Service,
-    ServiceChoice,
+    ServiceChoice, StreamId,
 };
 
 /// The rules of selection, with all that they depend on besides the programmes.
@@ -73,26 +73,39 @@ impl Rules<'_> {
             selection.preselection = Some(preselection.id);
             selection.associated = selection.associated.or(preselection.pids.get(1).copied());
         }
-        if let Some(pid) = choice.associated_pid.filter(|&pid| pid != main.pid) {
-            if program.stream(pid).is_some_and(|named| !self.can_play(named.codec)) {
+        if let Some(named) = self.named(program, Some(main)).filter(|&named| named != main.id()) {
+            if program.find(named).is_some_and(|named| !self.can_play(named.codec)) {
                 return None;
             }
-            selection.associated = Some(pid);
+            selection.associated = Some(named.pid);
+            selection.associated_substream = named.substream;
         }
         Some(selection)
+    }
+
+    /// The associated service that the listener named. A PID alone means its receiver-mix substream.
+    fn named(&self, program: &Program, main: Option<&AudioStream>) -> Option<StreamId> {
+        let Choice { associated_pid, associated_substream, .. } = *self.choice;
+        let pid = associated_pid.or(associated_substream.and(main).map(|main| main.pid))?;
+        let to_mix = program.streams.iter().find(|it| it.pid == pid && it.receiver_mix);
+        let substream = associated_substream.or(to_mix.map(|it| it.substream)).unwrap_or(0);
+        Some(StreamId { pid, substream })
     }
 
     /// The best main, or complete mix.
     fn best_main<'p>(&self, program: &'p Program) -> Option<&'p AudioStream> {
         let choice = self.choice;
+        let named = self.named(program, None);
         let mut mains = Vec::from_iter(self.usable(program).filter(|stream| {
             let stands_alone = !stream.receiver_mix && stream.service != Service::Auxiliary;
-            (stream.is_main() || stands_alone) && Some(stream.pid) != choice.associated_pid
+            (stream.is_main() || stands_alone) && Some(stream.id()) != named
         }));
         let is_asked_for = |main: &AudioStream| choice.service == ServiceChoice::Only(main.service);
         prefer(&mut mains, |main| main.is_main() || is_asked_for(main));
-        if let Some(named) = choice.associated_pid.and_then(|pid| program.stream(pid)) {
+        if let Some(named) = named.and_then(|named| program.find(named)) {
             prefer(&mut mains, |main| goes_with(program, main, named));
+        } else if let Some(substream) = choice.associated_substream {
+            prefer(&mut mains, |main| program.find(StreamId { substream, ..main.id() }).is_some());
         }
         if choice.language.is_some() {
             prefer(&mut mains, |main| {
@@ -111,6 +124,13 @@ impl Rules<'_> {
             prefer(&mut mains, |main| is_asked_for(main) || self.partner(program, main).is_some());
         }
         prefer(&mut mains, AudioStream::is_main);
+        // What is left in the first one's language are simulcasts of it.
+        let language = mains.first()?.language;
+        prefer(&mut mains, |main| main.language == language);
+        prefer(&mut mains, |main| self.partner(program, main).is_some());
+        prefer(&mut mains, |main| {
+            self.partner(program, main).is_some_and(|it| it.codec.is_ac3() == main.codec.is_ac3())
+        });
         mains.first().copied()
     }
 
@@ -144,7 +164,8 @@ impl Rules<'_> {
             });
         }
         prefer(&mut streams, |stream| stream.activity == Activity::Active);
-        streams.into_iter().min_by_key(|stream| stream.pid)
+        prefer(&mut streams, |stream| stream.codec.is_ac3() == main.codec.is_ac3());
+        streams.into_iter().min_by_key(|stream| stream.id())
     }
 }
 
@@ -194,12 +215,18 @@ fn selection(program: &Program, main: &AudioStream, associated: Option<&AudioStr
         main: main.pid,
         associated: associated.map(|stream| stream.pid),
         preselection: None,
+        main_substream: main.substream,
+        associated_substream: associated.map_or(0, |stream| stream.substream),
     }
 }
 
-/// By mainid and asvc, else by language, else with the default main.
+/// By a shared PID, else by mainid and asvc, else by language, else with the default main.
 pub(crate) fn goes_with(program: &Program, main: &AudioStream, associated: &AudioStream) -> bool {
     let mains = program.streams.iter().filter(|stream| stream.is_main());
+    // ETSI TS 102 366 clause E.2.10.1.
+    if let Some(first) = program.stream(associated.pid).filter(|first| first.is_main()) {
+        return main.id() == first.id();
+    }
     if let Some(asvc) = associated.asvc.filter(|_| mains.clone().any(|it| it.main_id.is_some())) {
         return main.main_id.is_some_and(|id| asvc >> id & 1 == 1);
     }

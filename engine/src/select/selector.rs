@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rxmix_codecs::AccessUnit;
 
 use super::rules::Rules;
-use crate::model::{Activity, Choice, Flicks, Offer, Pid, Program, Role, Selection};
+use crate::model::{Activity, Choice, Flicks, Offer, Program, Role, Selection, StreamId};
 
 /// How long a listed main may stay silent before its narration is played alone.
 const LAST_RESORT_AFTER: Flicks = Flicks::from_millis(10_000);
@@ -17,7 +17,7 @@ const MAX_BACKLOG_BYTES: usize = 8 << 20;
 
 /// An access unit of a stream that is not playing.
 struct Kept {
-    pid: Pid,
+    id: StreamId,
     unit: AccessUnit,
     /// Its place among all units.
     serial: u64,
@@ -92,15 +92,15 @@ impl StreamSelector {
     }
 
     /// Takes a unit that came when the multiplex had brought `now` of audio.
-    pub fn push(&mut self, pid: Pid, unit: AccessUnit, now: Flicks) {
+    pub fn push(&mut self, id: StreamId, unit: AccessUnit, now: Flicks) {
         self.serial += 1;
-        let plays = |role: &Role| self.selection.is_some_and(|it| it.pid(*role) == Some(pid));
+        let plays = |role: &Role| self.selection.is_some_and(|it| it.id(*role) == Some(id));
         if let Some(role) = Role::BOTH.into_iter().find(plays) {
             self.last_passed[role as usize] = self.serial;
             self.output.push_back((role, unit));
         } else {
             self.backlog_bytes += size_in_backlog(&unit);
-            self.backlog.push_back(Kept { pid, unit, serial: self.serial, at: now });
+            self.backlog.push_back(Kept { id, unit, serial: self.serial, at: now });
         }
         let span = if self.selection.is_some() { BACKLOG_AFTER } else { BACKLOG_BEFORE };
         while let Some(old) = (self.backlog)
@@ -130,14 +130,14 @@ impl StreamSelector {
     fn reconsider(&mut self) {
         if let Some(new) = self.ready_selection() {
             for role in Role::BOTH {
-                if new.pid(role) != self.selection.and_then(|old| old.pid(role)) {
+                if new.id(role) != self.selection.and_then(|old| old.id(role)) {
                     self.switch(role, new);
                 }
             }
             self.selection = Some(new);
             self.choice_changed = false;
         }
-        let associated = || self.program()?.stream(self.selection?.associated?);
+        let associated = || self.program()?.find(self.selection?.id(Role::Associated)?);
         self.promises_control = associated().is_some_and(|stream| stream.promises_control);
     }
 
@@ -147,7 +147,7 @@ impl StreamSelector {
     /// language. One that began after the old one stopped is the same service on a new PID.
     fn switch(&mut self, role: Role, new: Selection) {
         let (mut kept, others): (VecDeque<_>, _) =
-            self.backlog.drain(..).partition(|kept| Some(kept.pid) == new.pid(role));
+            self.backlog.drain(..).partition(|kept| Some(kept.id) == new.id(role));
         self.backlog = others;
         self.backlog_bytes = self.backlog.iter().map(|kept| size_in_backlog(&kept.unit)).sum();
 
@@ -176,7 +176,7 @@ impl StreamSelector {
         };
         let new = rules.select(programs)?;
         let index = programs.iter().position(|it| it.number == new.program)?;
-        let is_sent = programs[index].stream(new.main)?.activity == Activity::Active;
+        let is_sent = programs[index].find(new.id(Role::Main)?)?.activity == Activity::Active;
         // By default the first programme plays, so one that may yet come before this is waited for.
         let is_pinned = self.choice.program.is_some() || self.choice.main_pid.is_some();
         let is_certain = rules.playing == Some(new.program)

@@ -5,10 +5,11 @@ use std::collections::{BTreeMap, VecDeque};
 use rxmix_codecs::AccessUnit;
 
 use super::demux::{Demux, Item};
+use super::evidence::make_narration;
 use super::psi::PmtStream;
-use super::signalling::{describe, is_text, unlisted};
+use super::signalling::{describe, is_text, unlisted, unlisted_substream};
 use super::source::Source;
-use crate::model::{Activity, AudioStream, Codec, Flicks, Offer, Pid, Service};
+use crate::model::{Activity, AudioStream, Codec, Flicks, Offer, Pid, Program, StreamId};
 
 /// How often the services are worked out again, so that one that stays away is seen to be silent.
 const REFRESH_INTERVAL: Flicks = Flicks::from_millis(500);
@@ -17,7 +18,7 @@ const REFRESH_INTERVAL: Flicks = Flicks::from_millis(500);
 pub(crate) enum TsOutput {
     Offer(Offer),
     /// An access unit, with how much audio the multiplex had brought by then.
-    Unit(Pid, AccessUnit, Flicks),
+    Unit(StreamId, AccessUnit, Flicks),
 }
 
 #[derive(Default)]
@@ -80,11 +81,19 @@ impl Catalogue {
             }
             self.elapsed = self.elapsed.max(source.received);
         }
+        let mut split = Vec::with_capacity(units.len());
+        for unit in units {
+            let further = source.splitter.further_substreams(&unit);
+            split.push((0, unit));
+            split.extend(further);
+        }
         if self.refreshed_at.is_none_or(|at| self.elapsed - at >= REFRESH_INTERVAL) {
             self.refresh(demux);
         }
         let now = self.elapsed;
-        self.output.extend(units.into_iter().map(|unit| TsOutput::Unit(pid, unit, now)));
+        for (substream, unit) in split {
+            self.output.push_back(TsOutput::Unit(StreamId { pid, substream }, unit, now));
+        }
     }
 
     fn refresh(&mut self, demux: &Demux) {
@@ -121,7 +130,7 @@ impl Catalogue {
     }
 
     pub fn offer(&self, demux: &Demux) -> Offer {
-        let found = |pid| self.sources.get(&pid)?.codec;
+        let found = |pid| self.sources.get(&pid)?.codec();
         let tables = demux.tables();
         let mut programs = Vec::from_iter(tables.pmts().into_iter().map(|it| describe(it, found)));
         let is_unlisted = |&pid: &Pid| programs.iter().all(|it| it.stream(pid).is_none());
@@ -130,8 +139,9 @@ impl Catalogue {
         if !strays.streams.is_empty() {
             programs.push(strays);
         }
-        for stream in programs.iter_mut().flat_map(|program| &mut program.streams) {
-            self.correct(stream, demux);
+        for program in &mut programs {
+            self.add_unlisted_substreams(program);
+            program.streams.iter_mut().for_each(|stream| self.correct(stream, demux));
         }
         Offer {
             programs,
@@ -147,10 +157,26 @@ impl Catalogue {
         !self.has_ended && self.elapsed - moment < self.timeout
     }
 
+    fn add_unlisted_substreams(&self, program: &mut Program) {
+        let mut at = 0;
+        while let Some(stream) = program.streams.get(at) {
+            let StreamId { pid, substream } = stream.id();
+            let is_sent = |&it: &u8| {
+                self.sources.get(&pid).is_some_and(|source| source.evidence[usize::from(it)].is_some())
+            };
+            let next = (substream + 1..8).find(is_sent);
+            if let Some(substream) = next.filter(|&substream| program.find(StreamId { pid, substream }).is_none()) {
+                program.streams.insert(at + 1, unlisted_substream(stream, substream));
+            }
+            at += 1;
+        }
+    }
+
     fn correct(&self, stream: &mut AudioStream, demux: &Demux) {
         let source = self.sources.get(&stream.pid);
         let listed_at = source.and_then(|source| source.listed_at).unwrap_or(self.elapsed);
-        stream.activity = if let Some(codec) = source.and_then(|source| source.codec) {
+        let evidence = source.and_then(|source| source.evidence[usize::from(stream.substream)]);
+        stream.activity = if let Some(codec) = evidence.map(|evidence| evidence.codec) {
             // Headers cannot show implicit SBR, so a descriptor that claims more is believed.
             let is_refined = matches!(codec, Codec::Aac | Codec::AacLc)
                 && matches!(stream.codec, Codec::HeAac | Codec::HeAacV2);
@@ -163,14 +189,19 @@ impl Catalogue {
         } else {
             Activity::Silent
         };
-        if source.is_some_and(|source| source.has_carried_control) {
+        // A PES header speaks for the PID's further substreams if it has any, since the first is
+        // then the main.
+        let has_further = source.is_some_and(|it| it.evidence[1..].iter().any(Option::is_some));
+        let has_control = source.is_some_and(|source| source.has_carried_control)
+            && has_further == (stream.substream > 0);
+        if has_control {
             stream.promises_control = true;
-            if !stream.labelled {
-                stream.receiver_mix = true;
-                if stream.is_main() {
-                    stream.service = Service::VisuallyImpaired;
-                }
-            }
+        }
+        match evidence {
+            _ if stream.labelled => {}
+            _ if has_control => make_narration(stream),
+            Some(evidence) => evidence.label(stream),
+            None => {}
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod catalogue;
 pub mod demux;
+mod evidence;
 pub mod packet;
 pub mod pes;
 pub mod psi;

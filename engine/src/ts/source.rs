@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use rxmix_codecs::{AccessUnit, Framer, Framing};
+use rxmix_codecs::{AccessUnit, Framer, Framing, ac3};
 
+use super::evidence::Evidence;
 use super::psi::PmtStream;
 use super::signalling::framing;
 use crate::model::{Codec, Flicks, Payload};
@@ -27,8 +28,9 @@ pub(super) struct Source {
     pub received: Flicks,
     /// When its first and its last access unit came.
     heard: Option<Range<Flicks>>,
-    /// What its access units have turned out to be.
-    pub codec: Option<Codec>,
+    /// What its access units have turned out to be, by independent substream.
+    pub evidence: [Option<Evidence>; 8],
+    pub splitter: ac3::Splitter,
     pub has_carried_control: bool,
 }
 
@@ -66,7 +68,7 @@ impl Source {
         self.has_carried_control = false;
         self.listed_at = Some(now);
         if old.stream_type != entry.stream_type {
-            self.codec = None;
+            self.evidence = Default::default();
             self.heard = None;
             self.set_hint(None);
         }
@@ -77,10 +79,30 @@ impl Source {
         if self.is_text { Vec::new() } else { self.framer.push(payload) }
     }
 
+    pub fn codec(&self) -> Option<Codec> {
+        self.evidence[0].map(|evidence| evidence.codec)
+    }
+
+    fn gather_evidence(&mut self, unit: &AccessUnit) {
+        if !unit.codec.is_ac3() {
+            let first = Evidence::of_unit(unit, self.evidence[0]);
+            self.evidence = Default::default();
+            self.evidence[0] = Some(first);
+            return;
+        }
+        for substream in ac3::substreams(&unit.bytes) {
+            let evidence = &mut self.evidence[usize::from(substream.id())];
+            *evidence = Evidence::of_substream(&substream, unit.codec, *evidence).or(*evidence);
+        }
+        if !self.codec().is_some_and(Codec::is_ac3) {
+            self.evidence[0] = Some(Evidence::of_unit(unit, None));
+        }
+    }
+
     /// Says whether `unit` shows anything new.
     pub fn note(&mut self, unit: &AccessUnit, now: Flicks) -> bool {
-        let before = (self.codec, self.has_carried_control);
-        self.codec = Some(unit.codec);
+        let before = (self.evidence, self.has_carried_control);
+        self.gather_evidence(unit);
         let is_newly_listed = self.listed_at.is_some_and(|at| now - at < OVERLAP);
         let was_heard_before = self.heard.as_ref().map(|heard| heard.start) < self.listed_at;
         if unit.stamp.control.is_some() {
@@ -91,7 +113,7 @@ impl Source {
         }
         self.received = self.received.max(now - MAX_TRAIL) + unit.duration;
         self.heard.get_or_insert(now..now).end = now;
-        before != (self.codec, self.has_carried_control)
+        before != (self.evidence, self.has_carried_control)
     }
 
     /// Whether it stopped as one of `others` began. Where no table calls it audio, nothing else

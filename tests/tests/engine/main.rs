@@ -6,6 +6,9 @@ mod support;
 
 mod conformance;
 mod damage;
+mod dolby_mixing;
+mod dolby_services;
+mod dolby_support;
 mod integration;
 mod invariance;
 mod layouts;

@@ -19,6 +19,10 @@ pub struct Choosing {
     #[arg(long, value_name = "PID", value_parser = values::pid)]
     assoc_pid: Option<Pid>,
 
+    /// Mix in this independent substream of E-AC-3, on --assoc-pid or else on the main's PID
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(..8))]
+    assoc_substream: Option<u8>,
+
     /// The preferred language, such as eng
     #[arg(long, value_name = "CODE", value_parser = values::language)]
     lang: Option<Language>,
@@ -77,6 +81,7 @@ impl Choosing {
         choice.program = self.program;
         choice.main_pid = self.main_pid;
         choice.associated_pid = self.assoc_pid;
+        choice.associated_substream = self.assoc_substream;
         choice.language = self.lang;
         choice.preselection = self.preselection;
         choice.dialogue_enhancement = self.dialogue_enhancement;

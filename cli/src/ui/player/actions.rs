@@ -1,7 +1,7 @@
 //! What each key does, and the line that answers it.
 
 use crossbeam_channel::Sender;
-use rxmix::{AudioStream, Controls, Decibels, Service, ServiceChoice, Settings};
+use rxmix::{AudioStream, Controls, Decibels, Role, Service, ServiceChoice, Settings};
 
 use super::keys::{KEYS, Key};
 use super::words;
@@ -84,8 +84,8 @@ fn stepped(Decibels(level): Decibels, step: f32) -> Decibels {
 fn streams(controls: &Controls) -> Option<(Vec<AudioStream>, AudioStream, Option<AudioStream>)> {
     let selection = controls.selection()?;
     let program = controls.programs().into_iter().find(|it| it.number == selection.program)?;
-    let main = program.stream(selection.main)?.clone();
-    let associated = selection.associated.and_then(|pid| program.stream(pid).cloned());
+    let played = |role| program.streams.iter().find(|it| selection.role_of(it) == Some(role));
+    let (main, associated) = (played(Role::Main)?.clone(), played(Role::Associated).cloned());
     let playable = program.streams.into_iter().filter(|it| it.codec.is_decoded());
     Some((playable.collect(), main, associated))
 }
@@ -120,6 +120,7 @@ fn next_service(controls: &Controls, settings: &mut Settings) -> String {
     };
     choice.service = next;
     choice.associated_pid = None;
+    choice.associated_substream = None;
     match next {
         ServiceChoice::Only(service) => format!("Service: {service}."),
         _ => "Service: the programme alone.".into(),
@@ -136,5 +137,6 @@ fn next_language(controls: &Controls, settings: &mut Settings) -> String {
     choice.language = Some(next);
     choice.main_pid = None;
     choice.associated_pid = None;
+    choice.associated_substream = None;
     format!("Language: {next}.")
 }

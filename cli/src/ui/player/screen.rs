@@ -111,18 +111,15 @@ fn services(view: &View) -> (String, Vec<Line<'static>>) {
     let Some(program) = programs.iter().find(|it| chosen(it.number)) else {
         return ("Services".into(), vec!["None has been found yet.".into()]);
     };
-    let role = |pid| match selection? {
-        it if it.main == pid => Some(Role::Main),
-        it => (it.associated == Some(pid)).then_some(Role::Associated),
-    };
-    let mut streams = Vec::from_iter(program.streams.iter().map(|it| (role(it.pid), it)));
+    let role = |stream| selection?.role_of(stream);
+    let mut streams = Vec::from_iter(program.streams.iter().map(|it| (role(it), it)));
     streams.sort_by_key(|&(role, _)| match role {
         Some(Role::Main) => 0,
         Some(_) => 1,
         None => 2,
     });
     let lines = streams.into_iter().map(|(role, stream)| {
-        let text = describe::stream(stream, role.and_then(|role| view.controls.format(role)));
+        let text = describe::listed_stream(stream, role.and_then(|role| view.controls.format(role)));
         let mark = role.map_or(' ', |role| if role == Role::Main { '▶' } else { '+' });
         let line = Line::from(format!("{mark} {:<7}{}", stream.pid, printable(&text)));
         if role.is_some() { line } else { line.dim() }

@@ -4,14 +4,14 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use rxmix::Service::VisuallyImpaired;
-use rxmix::{Choice, Config, Controls, Layout, Probe, Selection, ServiceChoice};
+use rxmix::{Choice, Codec, Config, Controls, Layout, Probe, Role, Selection, ServiceChoice};
 
 use super::source::Source;
 use crate::input::Input;
 use crate::loudness::{Loudness, Meter};
 use crate::render::{Renderer, Step};
 use crate::time::Span;
-use crate::{Notify, Usage};
+use crate::{Notify, Usage, describe};
 
 pub enum Programme {
     Recording(Source),
@@ -97,13 +97,20 @@ impl Multiplex {
         let Some(Selection { program, main, .. }) = controls.selection() else { return };
         let name = self.path.display();
         notify(&format!("{name}: describing programme {program}, {} on PID {main}.", self.layout));
+        let codec = controls.format(Role::Main).and_then(|format| format.codec);
+        if let Some(codec @ (Codec::Ac3 | Codec::Eac3)) = codec {
+            notify(&format!(
+                "The narration will be AAC beside {codec}. rxmix mixes the two, but DVB asks for \
+                 one coding, so other receivers may not."
+            ));
+        }
         let programs = controls.programs();
         let streams = programs.iter().filter(|it| it.number == program).flat_map(|it| &it.streams);
         for stream in streams {
             if stream.receiver_mix && stream.service == VisuallyImpaired {
-                let pid = stream.pid;
+                let carrier = describe::carrier(stream.pid, stream.substream);
                 notify(&format!(
-                    "PID {pid} is a description too. It is kept, and may be played first."
+                    "{carrier} is a description too. It is kept, and may be played first."
                 ));
             }
         }

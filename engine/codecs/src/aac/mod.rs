@@ -12,9 +12,23 @@ pub use framing::{ADTS, LOAS};
 pub(crate) use framing::{RawFramer, is_whole_frames};
 pub use headers::{config, scan, transport};
 
-use crate::seam::{AccessUnit, Coding, Decode};
+use crate::seam::{AccessUnit, CodedFormat, Coding, Decode};
 
-pub(crate) const CODING: Coding = Coding { syntaxes: &[&LOAS, &ADTS], decoder: new_decoder };
+pub(crate) const CODING: Coding = Coding { syntaxes: &[&LOAS, &ADTS], format: coded_format, decoder: new_decoder };
+
+fn coded_format(unit: &AccessUnit) -> Option<CodedFormat> {
+    let config = config(unit)?;
+    let channels = match config.channel_configuration {
+        1 if config.ps == Some(true) => Some(2),
+        count @ 1..=6 => Some(count.into()),
+        11 => Some(7),
+        7 | 12 | 14 => Some(8),
+        _ => None,
+    };
+    // At a low rate, SBR that only the audio shows would double it.
+    let is_certain = config.sbr == Some(false) || config.rate > 24_000;
+    Some(CodedFormat { channels, rate: config.sbr_rate.or(is_certain.then_some(config.rate)) })
+}
 
 fn new_decoder(unit: &AccessUnit) -> Option<Box<dyn Decode>> {
     match config(unit)? {

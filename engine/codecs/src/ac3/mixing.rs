@@ -1,7 +1,7 @@
 //! E-AC-3's instructions for mixing one service with another (clauses E.1.2.2 and E.2.10).
 
 use crate::bits::BitReader;
-use crate::model::{Decibels, Instructions, PANMEAN_STEP_DEGREES, PanLaw, SpeakerGains};
+use crate::model::{Decibels, Instructions, PANMEAN_STEP_DEGREES, PanLaw, SpeakerGains, Stamp};
 
 /// The code of a programme scale that means 0 dB.
 const UNITY_SCALE: f32 = 51.0;
@@ -96,6 +96,14 @@ impl MixingMetadata {
         }
     }
 
+    /// Whether it changes another service, or places this one beside it.
+    pub fn speaks_of_another_service(&self) -> bool {
+        programme_gain(self.extpgmscl) != Decibels::UNITY
+            || self.channel_scales != [None; 8]
+            || self.dmixscl.is_some()
+            || self.panmean != [None; 2]
+    }
+
     /// In decibels and degrees. What is left out or reserved is 0 dB, or the centre.
     pub fn instructions(&self) -> Instructions {
         let [own_gain, second_own_gain] = self.pgmscl.map(programme_gain);
@@ -145,13 +153,20 @@ fn degrees(panmean: Option<u8>) -> f32 {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct MixingHistory {
     has_sent: bool,
+    /// It has held a scale or a pan, and not only, say, downmix levels.
+    has_sent_values: bool,
 }
 
 impl MixingHistory {
     /// The instructions of the service's next frame. A frame without metadata is 0 dB and centre.
-    /// `None` until some has come, so that the PES header can speak instead.
-    pub fn follow(&mut self, mixing: Option<&MixingMetadata>) -> Option<Instructions> {
+    /// `None` lets the PES header speak instead, which it may until the metadata gives a value.
+    pub fn follow(&mut self, mixing: Option<&MixingMetadata>, stamp: &Stamp) -> Option<Instructions> {
         self.has_sent |= mixing.is_some();
-        self.has_sent.then(|| mixing.copied().unwrap_or_default().instructions())
+        let mixing = mixing.copied().unwrap_or_default();
+        self.has_sent_values |= mixing.speaks_of_another_service()
+            || mixing.extpgmscl.is_some()
+            || mixing.pgmscl != [None; 2];
+        let governs = self.has_sent_values || (self.has_sent && !stamp.expects_control);
+        governs.then(|| mixing.instructions())
     }
 }

@@ -105,7 +105,11 @@ impl SyncFrame {
 /// Whether one whole sync frame passes its check. AC-3's two CRC words are checked as one, since
 /// the first leaves the register at zero (clause 6.10.1).
 pub fn crc_matches(frame: &[u8]) -> bool {
+    frame.get(2..).is_some_and(|covered| crc(covered) == 0)
+}
+
+pub(super) fn crc(bytes: &[u8]) -> u16 {
     static CRC: crc::Crc<u16, crc::Table<16>> =
         crc::Crc::<u16, crc::Table<16>>::new(&crc::CRC_16_UMTS);
-    frame.get(2..).is_some_and(|covered| CRC.checksum(covered) == 0)
+    CRC.checksum(bytes)
 }

@@ -64,6 +64,12 @@ impl Codec {
         }
     }
 
+    /// Whether it is AC-3 or E-AC-3, which are one standard and share a decoder.
+    #[doc(hidden)]
+    pub const fn is_ac3(self) -> bool {
+        matches!(self, Self::Ac3 | Self::Eac3)
+    }
+
     /// A stable lower-case name for programs, such as `"aac-lc"`. `Display` gives one for people.
     pub const fn id(self) -> &'static str {
         self.names().0

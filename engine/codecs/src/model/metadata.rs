@@ -11,6 +11,8 @@ pub struct Levels {
     pub loudness: Option<Lkfs>,
     /// How to fold it into fewer speakers.
     pub downmix: DownmixLevels,
+    /// It was coded with more channels, and a platform's decoder has mixed it down to two.
+    pub was_downmixed: bool,
 }
 
 /// The factors of the cascaded downmix (SCTE 193-1 section 7.4.4).

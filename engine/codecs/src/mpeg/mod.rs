@@ -8,10 +8,14 @@ pub use header::Header;
 
 use crate::bits::BitReader;
 use crate::model::Flicks;
-use crate::seam::{AccessUnit, Coding, NoHeader, SyncHeader, Syntax};
+use crate::seam::{AccessUnit, CodedFormat, Coding, NoHeader, SyncHeader, Syntax};
 
 pub(crate) const CODING: Coding = Coding {
     syntaxes: &[&SYNTAX],
+    format: |unit| {
+        let header: &Header = unit.headers()?;
+        Some(CodedFormat { channels: Some(header.channels), rate: Some(header.rate) })
+    },
     #[cfg(feature = "mpeg-audio")]
     decoder: |unit| Some(Box::new(decoder::MpegDecoder::new(*unit.headers()?))),
     #[cfg(not(feature = "mpeg-audio"))]

@@ -77,11 +77,11 @@ fn every_panmean_is_read_and_the_reserved_ones_are_the_centre() {
 #[test]
 fn a_frame_without_metadata_is_neutral_once_some_has_come() {
     let mut history = MixingHistory::default();
-    assert_eq!(history.follow(None), None);
+    assert_eq!(history.follow(None, &Default::default()), None);
     let muting = header(&[(1, 0), (7, 64), (3, 0)]).mixing;
-    assert_eq!(history.follow(muting.as_ref()).unwrap().fade, Decibels::MUTE);
+    assert_eq!(history.follow(muting.as_ref(), &Default::default()).unwrap().fade, Decibels::MUTE);
     assert_eq!(
-        history.follow(None),
+        history.follow(None, &Default::default()),
         Some(Instructions { pan_law: PanLaw::Dolby, ..Default::default() })
     );
 }
@@ -133,7 +133,7 @@ fn dialnorm_and_downmix_levels_are_those_that_the_encoder_was_given() {
         let units = units(&encode(6, &format!("-dialnorm -23 -c:a {options}")));
         let mut decoder = StreamDecoder::default();
         let frame = decoder.decode(&units[0], &Dynamics { output_channels, ..PLAIN }).unwrap();
-        let Levels { loudness, downmix } = frame.levels;
+        let Levels { loudness, downmix, .. } = frame.levels;
         assert_eq!((loudness, downmix.matrix_encoded), (Some(Lkfs(-23.0)), matrix_encoded));
         let error =
             (downmix.centre - centre as f32).abs() + (downmix.surround - surround as f32).abs();

@@ -4,6 +4,7 @@ use rxmix_codecs::aac::{ADTS, LOAS};
 use rxmix_codecs::{Framing, ac3, ac4, mpeg, mpegh};
 
 use super::aac_descriptor::{self, AacDescriptor};
+use super::ac3_descriptor::{Ac3Descriptor, DVB_AC3, DVB_EAC3};
 use super::dvb::{self, Label};
 use super::mpeg4::{self, AudioExtension};
 use super::{nga, plain_text};
@@ -17,13 +18,9 @@ const MPEG4_TEXT: u8 = 45;
 const MPEG4_AUDIO_EXTENSION: u8 = 46;
 const DVB_TELETEXT: u8 = 0x56;
 const DVB_SUBTITLING: u8 = 0x59;
-const DVB_AC3: u8 = 0x6A;
-const DVB_EAC3: u8 = 0x7A;
 const DVB_DTS: u8 = 0x7B;
 const DVB_AAC: u8 = 0x7C;
-const ATSC_AC3: u8 = 0x81;
 const ARIB_AUDIO_COMPONENT: u8 = 0xC4;
-const ATSC_EAC3: u8 = 0xCC;
 /// Extension tags under descriptor 0x7F.
 const SUPPLEMENTARY_AUDIO: u8 = 0x06;
 const DVB_AC4: u8 = 0x15;
@@ -48,9 +45,12 @@ pub(crate) fn describe(pmt: &Pmt, found: impl Fn(Pid) -> Option<Codec>) -> Progr
             program.emergency = program.emergency.or_else(|| nga::emergency(stream));
         }
         program.preselections.extend(preselections);
-        program.streams.push(audio_stream(stream, codec));
+        let first = audio_stream(stream, codec);
+        let further = listed_substreams(stream, &first);
+        program.streams.push(first);
+        program.streams.extend(further);
     }
-    for stream in program.streams.iter_mut().filter(|stream| !stream.labelled) {
+    for stream in program.streams.iter_mut().filter(|it| !it.labelled && !it.receiver_mix) {
         if program.preselections.iter().any(|choice| choice.pids[1..].contains(&stream.pid)) {
             stream.service = Service::Auxiliary;
             stream.receiver_mix = true;
@@ -161,21 +161,19 @@ fn scte_label(descriptor: &AacDescriptor) -> Label {
 
 fn audio_stream(stream: &PmtStream, codec: Codec) -> AudioStream {
     let scte = scte(stream);
-    let is_atsc = matches!(stream.stream_type, 0x81 | 0x87);
+    let ac3 = Ac3Descriptor::of(stream);
     let arib = stream.descriptor(ARIB_AUDIO_COMPONENT).and_then(dvb::arib_languages);
     let by_trust = [
         (stream.stream_type == MPEG_H_AUXILIARY).then(|| Label::new(Service::Auxiliary, true)),
         scte.as_ref().map(scte_label),
         stream.extensions(SUPPLEMENTARY_AUDIO).find_map(dvb::supplementary_audio),
         stream.descriptor(DVB_AAC).and_then(dvb::aac),
-        stream.descriptor(DVB_EAC3).or(stream.descriptor(DVB_AC3)).and_then(dvb::ac3),
-        stream.descriptor(ATSC_EAC3).filter(|_| is_atsc).and_then(dvb::atsc_eac3),
-        stream.descriptor(ATSC_AC3).filter(|_| is_atsc).and_then(dvb::atsc_ac3),
+        ac3.as_ref().map(ac3_label),
         stream.descriptor(ISO_639).and_then(dvb::iso_639),
         arib.map(|(main, _)| Label { language: Some(main), ..Label::default() }),
     ];
     let label = by_trust.into_iter().flatten().fold(Label::default(), Label::or);
-    let receiver_mix = label.receiver_mix.unwrap_or(false);
+    let receiver_mix = label.receiver_mix.unwrap_or(label.suggests_receiver_mix);
     let unstated = if receiver_mix { Service::Other } else { Service::CompleteMain };
     let name = scte.as_ref().and_then(|descriptor| descriptor.component_name.as_deref());
 
@@ -183,9 +181,11 @@ fn audio_stream(stream: &PmtStream, codec: Codec) -> AudioStream {
     if let Some((main, Some(sub))) = arib {
         details.push(format!("dual mono languages: main {main}, sub {sub}"));
     }
+    details.extend(ac3.and_then(|descriptor| descriptor.details()));
     details.extend(mpeg4_details(stream));
     AudioStream {
         pid: stream.pid,
+        substream: 0,
         codec,
         format: None,
         activity: Activity::Awaited,
@@ -199,6 +199,33 @@ fn audio_stream(stream: &PmtStream, codec: Codec) -> AudioStream {
         promises_control: scte.is_some_and(|descriptor| descriptor.mixinfoexists),
         labelled: label.receiver_mix.is_some(),
     }
+}
+
+fn ac3_label(descriptor: &Ac3Descriptor) -> Label {
+    let label = descriptor.components[0].map(dvb::ac3_component).unwrap_or_default();
+    Label { main_id: descriptor.main_id, asvc: descriptor.asvc, ..label }
+}
+
+/// The independent substreams after `first` that the descriptor of `stream` lists.
+fn listed_substreams(stream: &PmtStream, first: &AudioStream) -> Vec<AudioStream> {
+    let components = Ac3Descriptor::of(stream).unwrap_or_default().components;
+    let further = (0..).zip(components).skip(1).filter_map(|(substream, component)| {
+        let label = dvb::ac3_component(component?);
+        Some(AudioStream {
+            service: label.service?,
+            receiver_mix: label.receiver_mix.unwrap_or(false),
+            labelled: label.receiver_mix.is_some(),
+            language: label.language.or(first.language),
+            ..unlisted_substream(first, substream)
+        })
+    });
+    further.collect()
+}
+
+/// An independent substream of which nothing is known but the PID that it shares with `first`.
+pub(crate) fn unlisted_substream(first: &AudioStream, substream: u8) -> AudioStream {
+    let stream = PmtStream { stream_type: 0, pid: first.pid, descriptors: Vec::new() };
+    AudioStream { substream, language: first.language, ..audio_stream(&stream, Codec::Eac3) }
 }
 
 fn scte_details(descriptor: &AacDescriptor) -> String {

@@ -1,6 +1,7 @@
 //! The DVB (ETSI EN 300 468), ATSC and ARIB descriptors that say what an audio stream is for.
 
 use super::Fields;
+use super::ac3_descriptor::{Channels, Component};
 use crate::model::{Language, Service};
 
 /// What one descriptor says of a stream. Several are merged, the most trusted first.
@@ -8,6 +9,8 @@ use crate::model::{Language, Service};
 pub(super) struct Label {
     pub service: Option<Service>,
     pub receiver_mix: Option<bool>,
+    /// audio_type 3 is meant for narration alone, but is put on complete mixes too.
+    pub suggests_receiver_mix: bool,
     pub language: Option<Language>,
     pub main_id: Option<u8>,
     pub asvc: Option<u8>,
@@ -22,6 +25,7 @@ impl Label {
         Self {
             service: self.service.or(lesser.service),
             receiver_mix: self.receiver_mix.or(lesser.receiver_mix),
+            suggests_receiver_mix: self.suggests_receiver_mix || lesser.suggests_receiver_mix,
             language: self.language.or(lesser.language),
             main_id: self.main_id.or(lesser.main_id),
             asvc: self.asvc.or(lesser.asvc),
@@ -35,7 +39,11 @@ pub(super) fn iso_639(body: &[u8]) -> Option<Label> {
     let language = Language::from_bytes([a, b, c]);
     let label = match audio_type {
         2 => Label::new(Service::HearingImpaired, false),
-        3 => Label::new(Service::VisuallyImpaired, true),
+        3 => Label {
+            service: Some(Service::VisuallyImpaired),
+            suggests_receiver_mix: true,
+            ..Label::default()
+        },
         _ if language.is_some_and(Language::means_description) => {
             Label { service: Some(Service::VisuallyImpaired), ..Label::default() }
         }
@@ -78,64 +86,18 @@ pub(super) fn aac(body: &[u8]) -> Option<Label> {
     })
 }
 
-/// AC-3_descriptor and enhanced_AC-3_descriptor, tags 0x6A and 0x7A.
-pub(super) fn ac3(body: &[u8]) -> Option<Label> {
-    let mut fields = Fields(body);
-    let flags = fields.byte()?;
-    let mut optional = |mask: u8| fields.when(flags & mask != 0, Fields::byte);
-    let (component_type, _bsid) = (optional(0x80)?, optional(0x40)?);
-    let (main_id, asvc) = (optional(0x20)?.map(|id| id & 7), optional(0x10)?);
-    let label = component_type.map(|byte| ac3_service(byte >> 3, byte & 0x40 != 0));
-    Some(Label { main_id, asvc, ..label.unwrap_or_default() })
-}
-
-/// ATSC's AC-3_audio_stream_descriptor, tag 0x81, which may end after any group of fields.
-pub(super) fn atsc_ac3(body: &[u8]) -> Option<Label> {
-    let mut fields = Fields(body);
-    let [_, _, mode] = fields.array()?;
-    let (bsmod, num_channels) = (mode >> 5, mode >> 1 & 0x0F);
-    let mut label = ac3_service(bsmod, mode & 1 != 0);
-    let mut read_rest = || {
-        fields.bytes(if num_channels == 0 { 2 } else { 1 })?;
-        match fields.byte()? {
-            link if bsmod < 2 => label.main_id = Some(link >> 5),
-            link => label.asvc = Some(link),
+/// What a descriptor of AC-3 or E-AC-3 says of one independent substream.
+pub(super) fn ac3_component(component: Component) -> Label {
+    let service = component.service();
+    let label = match component.is_full_service {
+        Some(is_full) => Label::new(service, !is_full && service != Service::CompleteMain),
+        // ATSC's further substreams are associated services. A wide one may be a whole programme.
+        None if matches!(component.channels, Channels::Acmod(_)) => {
+            Label::new(service, service != Service::CompleteMain)
         }
-        let text_length = fields.byte()? >> 1;
-        fields.bytes(text_length.into())?;
-        let has_language = fields.byte()? & 0x80 != 0;
-        label.language = fields.when(has_language, Fields::array)?.and_then(Language::from_bytes);
-        Some(())
+        None => Label { service: Some(service), ..Label::default() },
     };
-    read_rest();
-    Some(label)
-}
-
-/// ATSC's E-AC-3_audio_descriptor, tag 0xCC.
-pub(super) fn atsc_eac3(body: &[u8]) -> Option<Label> {
-    let mut fields = Fields(body);
-    let [flags, service] = fields.array()?;
-    let mut label = ac3_service(service >> 3, service & 0x40 != 0);
-    let mut read_rest = || {
-        let has_language = fields.byte()? & 0x80 != 0;
-        label.main_id = fields.when(flags & 0x20 != 0, Fields::byte)?.map(|id| id & 7);
-        label.asvc = fields.when(flags & 0x10 != 0, Fields::byte)?;
-        fields.bytes((flags & 0x07).count_ones() as usize)?;
-        label.language = fields.when(has_language, Fields::array)?.and_then(Language::from_bytes);
-        Some(())
-    };
-    read_rest();
-    Some(label)
-}
-
-/// From the low three bits of `service_type`.
-fn ac3_service(service_type: u8, full_service: bool) -> Label {
-    let service = match service_type & 7 {
-        6 => Service::Emergency,
-        7 if full_service => Service::Other, // Karaoke.
-        code => Service::from_code(code),
-    };
-    Label::new(service, !full_service && service != Service::CompleteMain)
+    Label { language: component.language, ..label }
 }
 
 /// ARIB's audio_component_descriptor, tag 0xC4: the languages of the main and the sub channel.

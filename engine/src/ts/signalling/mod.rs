@@ -1,6 +1,7 @@
 //! What the tables say about each stream.
 
 pub(crate) mod aac_descriptor;
+pub(crate) mod ac3_descriptor;
 mod describe;
 mod dvb;
 mod mpeg4;
@@ -8,7 +9,7 @@ pub(crate) mod nga;
 
 #[cfg(any(feature = "mux", feature = "conformance"))]
 pub(crate) use describe::is_scte;
-pub(crate) use describe::{describe, framing, is_text, unlisted};
+pub(crate) use describe::{describe, framing, is_text, unlisted, unlisted_substream};
 
 /// Reads the fields of a descriptor, and says `None` where it is too short.
 struct Fields<'a>(&'a [u8]);

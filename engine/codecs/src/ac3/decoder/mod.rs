@@ -85,7 +85,7 @@ impl Ac3Decoder {
     fn decode_substream(
         &mut self,
         substream: &Substream,
-        codec: Codec,
+        unit: &AccessUnit,
         dynamics: &Dynamics,
         frame: &mut Frame,
     ) -> Outcome {
@@ -105,7 +105,7 @@ impl Ac3Decoder {
         require(!self.crc.refuses(is_intact))?;
 
         let layout = extended.unwrap_or(header.layout());
-        frame.format = Format { codec: Some(codec), rate: header.frame.rate, layout };
+        frame.format = Format { codec: Some(unit.codec), rate: header.frame.rate, layout };
         self.change_format(frame.format);
         // The last substream goes first. Its compression governs them all, and its channels
         // replace those of the earlier ones (clauses E.2.8.2 and E.2.8.5).
@@ -118,8 +118,8 @@ impl Ac3Decoder {
 
         self.downmix = header.downmix.unwrap_or(self.downmix);
         let downmix = self.downmix.levels(dynamics.output_channels);
-        frame.levels = Levels { loudness: Some(gains.loudness()), downmix };
-        frame.instructions = self.mixing.follow(header.mixing.as_ref());
+        frame.levels = Levels { loudness: Some(gains.loudness()), downmix, ..Levels::default() };
+        frame.instructions = self.mixing.follow(header.mixing.as_ref(), &unit.stamp);
         Ok(())
     }
 
@@ -166,7 +166,7 @@ impl Decode for Ac3Decoder {
             .next()
             .filter(|substream| substream.header.frame.duration() == unit.duration)
             .ok_or(DecodeError::Damaged)
-            .and_then(|substream| self.decode_substream(&substream, unit.codec, dynamics, frame))
+            .and_then(|substream| self.decode_substream(&substream, unit, dynamics, frame))
             .inspect_err(|_| self.reset())
     }
 
