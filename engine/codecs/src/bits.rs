@@ -37,8 +37,8 @@ impl<'a> BitReader<'a> {
     pub fn window(&self) -> u64 {
         let first = self.position / 8;
         let whole = self.bytes.get(first..first + 8).and_then(<[u8]>::first_chunk);
-        let word = whole.copied().unwrap_or_else(|| padded(self.bytes, first));
-        u64::from_be_bytes(word) << (self.position % 8)
+        let word = whole.map_or_else(|| padded(self.bytes, first), |it| u64::from_be_bytes(*it));
+        word << (self.position % 8)
     }
 
     /// The window as it will be `count` bits further on.
@@ -107,12 +107,15 @@ impl<'a> BitReader<'a> {
     }
 }
 
+/// The fewer than eight bytes from `first` on, at the top of a word.
 #[cold]
-fn padded(bytes: &[u8], first: usize) -> [u8; 8] {
+fn padded(bytes: &[u8], first: usize) -> u64 {
     let rest = bytes.get(first..).unwrap_or_default();
-    let mut word = [0; 8];
-    word[..rest.len()].copy_from_slice(rest);
-    word
+    let word = match bytes.last_chunk() {
+        Some(last) => u64::from_be_bytes(*last),
+        None => rest.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+    };
+    word.unbounded_shl(64 - 8 * rest.len() as u32)
 }
 
 /// Builds bytes from fields. The last byte is filled up with zeros.
@@ -159,6 +162,11 @@ impl BitWriter {
             let count = (bits.end - reader.position()).min(32);
             self.write(count, reader.read(count));
         }
+    }
+
+    /// How many bits have been written.
+    pub fn position(&self) -> usize {
+        8 * self.bytes.len() - self.spare
     }
 
     /// What has been written.

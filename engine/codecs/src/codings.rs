@@ -35,9 +35,3 @@ pub(crate) fn syntax_at(bytes: &[u8]) -> Option<&'static Syntax> {
 pub(crate) fn decoder_for(unit: &AccessUnit) -> Option<Box<dyn Decode>> {
     CODINGS.iter().find_map(|coding| (coding.decoder)(unit))
 }
-
-/// Does the part of decoding `unit` that needs no decoder, so that a decoder on another thread
-/// is spared it.
-pub fn prepare(unit: &AccessUnit) {
-    aac::scan(unit);
-}

@@ -26,7 +26,6 @@ mod codings;
 mod decoder;
 mod framer;
 
-pub use codings::prepare;
 pub use decoder::StreamDecoder;
 pub use framer::{Framer, Framing};
 pub use seam::{AccessUnit, DecodeError, Frame, Syntax};

@@ -215,7 +215,7 @@ fn check_carriage(unit: &AccessUnit, listing: &Listing, carrier: &Carrier, place
 
 fn check_framing(unit: &AccessUnit, config: &AudioConfig, place: &mut Place) {
     let is_usac = config.codec() == Codec::XheAac;
-    place.expect(OBJECT_TYPE, config.has_lc_core() || is_usac, || {
+    place.expect(OBJECT_TYPE, config.is_lc() || is_usac, || {
         format!("audio object type {} is not of the AAC family", config.object_type)
     });
     place.expect(SAMPLE_RATE, !is_usac || config.rate == 48_000, || {

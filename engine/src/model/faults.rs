@@ -47,7 +47,7 @@ faults! {
     bad_pes_headers,
     /// Time stamps that the next PES packet did not confirm.
     bad_timestamps,
-    /// Access units that would not decode and were faded over.
+    /// Access units that would not decode and were concealed or faded over.
     concealed_frames,
     /// Gaps in the main service that were kept as silence.
     holes,

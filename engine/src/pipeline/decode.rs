@@ -88,7 +88,7 @@ impl Decoder {
                     self.play(span, &unit, &settings);
                     spent = Some(unit);
                 }
-                Some(PlacedUnit { span, unit: None }) => self.silence(span),
+                Some(PlacedUnit { span, unit: None }) => self.conceal(span),
                 None => {
                     Segment::finish(self.stream.segment.take(), &mut self.writer);
                     self.writer.end_stream();
@@ -107,7 +107,7 @@ impl Decoder {
             if span.at >= Flicks::ZERO {
                 self.shared.lock().faults.concealed_frames += 1;
             }
-            return self.silence(span);
+            return self.conceal(span);
         };
         if stream.format.replace(frame.format) != Some(frame.format) {
             self.shared.lock().set_format(self.role, frame.format);
@@ -153,6 +153,23 @@ impl Decoder {
         }
         if stream.last.is_some_and(|last| last.origin() != span.origin()) {
             stream.decoder.splice();
+        }
+    }
+
+    /// Fills the start of a loss in the main with the decoder's stand-ins, and the rest with silence.
+    /// Narration is only ever silenced: made-up speech would mislead.
+    fn conceal(&mut self, span: Span) {
+        let stream = &mut self.stream;
+        while let (Role::Main, Some(last), Some(segment)) =
+            (self.role, &mut stream.last, &mut stream.segment)
+            && last.end() + last.duration < span.end() + SHORTEST_LOSS
+            && let Some(frame) = stream.decoder.conceal().filter(|frame| segment.accepts(frame))
+        {
+            segment.write(frame, &mut self.writer);
+            *last = Span { at: last.end(), time: last.end_time(), ..*last };
+        }
+        if stream.last.is_none_or(|last| last.end() != span.end()) {
+            self.silence(span);
         }
     }
 

@@ -44,10 +44,6 @@ impl Pipelines {
     }
 
     pub fn push(&mut self, role: Role, placed: PlacedUnit, output: Option<Layout>) {
-        // The main's decoder is the busier, and may have a thread of its own, so AAC is scanned here.
-        if let (Role::Main, Some(unit)) = (role, &placed.unit) {
-            rxmix_codecs::prepare(unit);
-        }
         let mut queue = self.queues[role as usize].lock();
         queue.output = output;
         queue.units.push_back(placed);

@@ -8,7 +8,7 @@ pub fn forgive_decoders() {
     let abort = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         let file = panic.location().map_or("", |place| place.file());
-        if !file.contains("rusty_aac") && !file.contains("symphonia-") {
+        if !file.contains("symphonia-") {
             abort(panic);
         }
     }));

@@ -6,7 +6,6 @@ use std::mem::take;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use rusty_aac::decode::layout::{OutputConfig, default_layout, pce_layout};
 use rxmix::mux::RATE;
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_FLAC};
@@ -17,6 +16,7 @@ use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 use symphonia::core::packet::Packet;
 
+use super::aac::AacTrack;
 use super::riff;
 
 pub const CONVERT: &str = "try converting it: ffmpeg -i INPUT OUTPUT.wav";
@@ -26,7 +26,7 @@ const MAX_PADDING: usize = 4608;
 enum PacketDecoder {
     Symphonia(Box<dyn AudioDecoder>),
     /// Symphonia refuses surround AAC, and gives only the core of HE-AAC.
-    Aac(Box<rusty_aac::AacDecoder>),
+    Aac(Box<AacTrack>),
 }
 
 pub struct Packets {
@@ -61,16 +61,14 @@ impl Packets {
             .map_err(|_| {
                 anyhow!("this is not WAV, FLAC, MP3 or M4A that can be read; {CONVERT}")
             })?;
-        let mut mask = riff::channel_mask(path).or_else(|| tagged_mask(reader.as_mut()));
+        let mask = riff::channel_mask(path).or_else(|| tagged_mask(reader.as_mut()));
         let track = reader.first_track(TrackType::Audio).context("there is no audio in it")?;
         let not_decoded = || anyhow!("its codec is not decoded; {CONVERT}");
         let codec =
             track.codec_params.as_ref().and_then(|it| it.audio()).ok_or_else(not_decoded)?;
         let decoder = match codec.extra_data.as_ref().filter(|_| codec.codec == CODEC_ID_AAC) {
             Some(config) => {
-                let config = rusty_aac::config::parse(config).map_err(|_| not_decoded())?;
-                mask = Some(aac_mask(&config)?);
-                PacketDecoder::Aac(Box::new(rusty_aac::AacDecoder::with_stream_config(config)))
+                PacketDecoder::Aac(Box::new(AacTrack::new(config).ok_or_else(not_decoded)?))
             }
             None => symphonia::default::get_codecs()
                 .make_audio_decoder(codec, &AudioDecoderOptions::default())
@@ -135,16 +133,12 @@ impl Packets {
                 let mask = if let Channels::Positioned(it) = channels { it.bits() } else { 0 };
                 Shape { rate, channels: channels.count(), mask }
             }
-            PacketDecoder::Aac(decoder) => {
-                let audio = decoder.decode(&packet.data, None).map_err(damaged)?;
-                self.samples = audio.samples;
-                Shape { rate: audio.sample_rate, channels: audio.channels.into(), mask: 0 }
-            }
+            PacketDecoder::Aac(track) => track.decode(&packet.data, &mut self.samples)?,
         })
     }
 }
 
-fn damaged(cause: impl std::fmt::Display) -> anyhow::Error {
+pub fn damaged(cause: impl std::fmt::Display) -> anyhow::Error {
     anyhow!("it is damaged ({cause}); {CONVERT}")
 }
 
@@ -161,12 +155,4 @@ fn tagged_mask(reader: &mut dyn FormatReader) -> Option<u64> {
     let mut tags = metadata.skip_to_latest()?.media.tags.iter().map(|tag| &tag.raw);
     let tag = tags.find(|it| it.key.eq_ignore_ascii_case("WAVEFORMATEXTENSIBLE_CHANNEL_MASK"))?;
     u64::from_str_radix(tag.value.to_string().get(2..)?, 16).ok()
-}
-
-fn aac_mask(config: &rusty_aac::config::StreamConfig) -> Result<u64> {
-    let elements = config.pce.as_ref().map(pce_layout);
-    let elements = elements.or_else(|| default_layout(config.channel_config, false));
-    let mask = elements.map_or(0, |elements| OutputConfig::configure(elements, false).mask);
-    ensure!(mask != 0 || config.channels() <= 2, "its speakers cannot be told; {CONVERT}");
-    Ok(mask)
 }

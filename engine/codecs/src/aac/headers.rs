@@ -17,6 +17,11 @@ pub(super) fn access_unit(transport: Transport, blocks: usize, bytes: Vec<u8>) -
     AccessUnit { headers: Box::new(Headers { transport, scan: OnceLock::new() }), ..unit }
 }
 
+/// An access unit with no transport syntax, as in an MP4 file.
+pub fn bare_unit(config: Arc<AudioConfig>, bytes: Vec<u8>) -> AccessUnit {
+    access_unit(Transport::Raw(config), 1, bytes)
+}
+
 /// How `unit` is wrapped, if it is MPEG-4 audio.
 pub fn transport(unit: &AccessUnit) -> Option<&Transport> {
     unit.headers::<Headers>().map(|headers| &headers.transport)

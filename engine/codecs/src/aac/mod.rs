@@ -4,13 +4,17 @@
 mod decoder;
 mod framing;
 mod headers;
+#[cfg(feature = "aac")]
+mod sbr;
 pub mod syntax;
+mod windows;
 #[cfg(feature = "xhe-aac")]
 mod xhe;
 
 pub use framing::{ADTS, LOAS};
 pub(crate) use framing::{RawFramer, is_whole_frames};
-pub use headers::{config, scan, transport};
+pub use headers::{bare_unit, config, scan, transport};
+pub use windows::rising_slope;
 
 use crate::seam::{AccessUnit, Coding, Decode};
 

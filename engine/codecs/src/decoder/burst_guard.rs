@@ -26,6 +26,11 @@ impl BurstGuard {
         self.strict_frames = STRICT_FRAMES;
     }
 
+    /// A stand-in is made from a frame that was admitted, and tells nothing new of the level.
+    pub fn admits_stand_in(&self, planes: &[Vec<f32>]) -> bool {
+        peak(planes) <= IMPOSSIBLE_PEAK
+    }
+
     pub fn admits(&mut self, planes: &[Vec<f32>]) -> bool {
         let peak = peak(planes);
         if peak.is_nan() || peak > IMPOSSIBLE_PEAK {

@@ -44,9 +44,7 @@ impl StreamDecoder {
             }
         };
 
-        // The planes keep their memory.
-        self.frame = Frame { planes: std::mem::take(&mut self.frame.planes), ..Frame::default() };
-        self.frame.planes.iter_mut().for_each(Vec::clear);
+        self.frame.clear();
         // Whatever state a panic or a burst leaves behind, the reset throws away.
         match catch_unwind(AssertUnwindSafe(|| decoder.decode(unit, dynamics, &mut self.frame))) {
             Ok(Ok(())) if unit.is_pcm() || self.guard.admits(self.frame.planes()) => {
@@ -59,6 +57,21 @@ impl StreamDecoder {
             _ => {
                 decoder.reset();
                 Err(DecodeError::Damaged)
+            }
+        }
+    }
+
+    /// A stand-in for one unit that was lost or refused, as long as the last good one. `None` if
+    /// the coding has none, or too many have been lost in a row.
+    pub fn conceal(&mut self) -> Option<&Frame> {
+        let decoder = self.decoder.as_mut()?;
+        self.frame.clear();
+        match catch_unwind(AssertUnwindSafe(|| decoder.conceal(&mut self.frame))) {
+            Ok(false) => None,
+            Ok(true) if self.guard.admits_stand_in(self.frame.planes()) => Some(&self.frame),
+            _ => {
+                decoder.reset();
+                None
             }
         }
     }

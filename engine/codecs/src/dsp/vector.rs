@@ -6,7 +6,7 @@
 
 use std::ops::{Add, Mul, Sub};
 
-pub(crate) use fearless_simd::f32x8;
+pub(crate) use fearless_simd::{f32x4, f32x8};
 pub(crate) use fearless_simd::prelude::*;
 
 pub(crate) const LANES: usize = 8;

@@ -47,6 +47,10 @@ pub enum Codec {
     /// Audio that the caller decoded. It is never reported: [`Format`](super::Format) says `None`.
     #[doc(hidden)]
     Pcm,
+    /// AAC Main that uses prediction.
+    AacMain,
+    /// AAC LTP that uses long-term prediction.
+    AacLtp,
 }
 
 impl Codec {
@@ -87,6 +91,8 @@ impl Codec {
             Self::Als => ("als", "MPEG-4 ALS"),
             Self::Sls => ("sls", "MPEG-4 SLS"),
             Self::Dst => ("dst", "MPEG-4 DST"),
+            Self::AacMain => ("aac-main", "AAC Main"),
+            Self::AacLtp => ("aac-ltp", "AAC LTP"),
             Self::Other => ("other", "audio of an unknown kind"),
             Self::Pcm => ("pcm", "PCM"),
         }

@@ -48,6 +48,12 @@ impl Default for Frame {
 }
 
 impl Frame {
+    /// Empties it. The planes keep their memory.
+    pub(crate) fn clear(&mut self) {
+        *self = Self { planes: std::mem::take(&mut self.planes), ..Self::default() };
+        self.planes.iter_mut().for_each(Vec::clear);
+    }
+
     /// The samples of each channel, in the layout's order.
     pub fn planes(&self) -> &[Vec<f32>] {
         &self.planes[..self.format.layout.channels()]
@@ -61,6 +67,12 @@ pub(crate) trait Decode: Send {
 
     /// Fills in `frame`, which comes empty: its format, its planes, and whatever else is sent.
     fn decode(&mut self, unit: &AccessUnit, dynamics: &Dynamics, frame: &mut Frame) -> Outcome;
+
+    /// Fills in `frame` with a stand-in for one unit that was lost, as long as the last good one.
+    /// False if it has none to give, and the unit has to be silence.
+    fn conceal(&mut self, _frame: &mut Frame) -> bool {
+        false
+    }
 
     /// Forgets all sound, but neither configuration nor metadata.
     fn reset(&mut self) {}

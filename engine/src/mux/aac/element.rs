@@ -1,15 +1,13 @@
 //! Codes one channel element: its window, its stereo coding, and the finest steps that fit.
-//!
-//! The transform and the Huffman codes are the library's. Its encoder is not used, because it
-//! holds a whole recording, stops at 5.1, and spends its bits on bands that cannot be heard.
 
 use std::ops::Range;
 
-use rusty_aac::encode::BitWriter;
+use rxmix_codecs::bits::BitWriter;
 
 use super::UNIT;
+use super::grouping::{Grouping, group};
 use super::spectrum::{MAX_BASE, Spectrum};
-use super::transform::{has_attack, transform};
+use super::transform::{Transform, has_attack, shape};
 use crate::mux::RATE;
 use rxmix_codecs::aac::syntax::{ElementKind, Window, band_edges};
 
@@ -32,6 +30,7 @@ pub(super) struct ElementEncoder {
     fell_steeply: bool,
     /// The last unit's step size, which is where the next search starts.
     base: i32,
+    transform: Transform,
 }
 
 impl ElementEncoder {
@@ -44,7 +43,7 @@ impl ElementEncoder {
                 top_hertz as usize * 2 * UNIT / RATE as usize,
             ),
         };
-        Self { kind, bitrate, lines, fell_steeply: false, base: 0 }
+        Self { kind, bitrate, lines, fell_steeply: false, base: 0, transform: Transform::new() }
     }
 
     /// The access units `wanted` of `planes`, where unit n is the one that decodes to block n.
@@ -63,7 +62,8 @@ impl ElementEncoder {
                 (true, false) => Window::Stop,
             };
             self.fell_steeply = falls_steeply;
-            self.code(planes.iter().map(|plane| transform(plane, unit, window)).collect(), window)
+            let lines = planes.iter().map(|plane| self.transform.lines(plane, unit, window)).collect();
+            self.code(lines, window)
         };
         wanted.zip(attacks.windows(2)).map(code).collect()
     }
@@ -72,7 +72,8 @@ impl ElementEncoder {
         let (is_short, (long, short)) = (window == Window::EightShort, band_edges(RATE));
         let (edges, windows) = if is_short { (short, 8) } else { (long, 1) };
         let edges = &edges[..edges.partition_point(|&it| usize::from(it) * windows <= self.lines)];
-        let spectrum = |lines: &Vec<f32>| Spectrum::new(lines, edges, windows);
+        let groups = if is_short { group(&lines) } else { Vec::from_iter(std::iter::once(0..1)) };
+        let spectrum = |lines: &Vec<f32>| Spectrum::new(lines, edges, &groups);
         let mut channels = Vec::from_iter(lines.iter().map(spectrum));
         let mut is_mid_side = false;
         if let [left, right] = &lines[..] {
@@ -85,13 +86,13 @@ impl ElementEncoder {
             channels = if is_mid_side { turned } else { channels };
         }
 
-        let info = |bits: &mut BitWriter| ics_info(bits, window, edges.len() as u32 - 1);
+        let info = |bits: &mut BitWriter| ics_info(bits, window, edges.len() as u32 - 1, &groups);
         let write = |base: i32| {
-            let mut bits = BitWriter::new();
+            let mut bits = BitWriter::default();
             if let [first, second] = &channels[..] {
                 bits.write(1, 1);
                 info(&mut bits);
-                bits.write(if is_mid_side { 2 } else { 0 }, 2);
+                bits.write(2, if is_mid_side { 2 } else { 0 });
                 first.write(&mut bits, base, |_| {})?;
                 second.write(&mut bits, base, |_| {})?;
             } else {
@@ -100,8 +101,8 @@ impl ElementEncoder {
             Some(bits)
         };
         let budget = self.bitrate as usize * UNIT / RATE as usize;
-        let bits = self.finest(|base| write(base).filter(|bits| bits.bit_len() <= budget));
-        Coded { bits: bits.bit_len(), bytes: bits.into_bytes() }
+        let bits = self.finest(|base| write(base).filter(|bits| bits.position() <= budget));
+        Coded { bits: bits.position(), bytes: bits.bytes().to_vec() }
     }
 
     /// What `attempt` makes of the lowest base that it takes. The search widens from the last one.
@@ -127,11 +128,14 @@ impl ElementEncoder {
     }
 }
 
-/// ics_info(), with sine windows, and short ones all in one group.
-fn ics_info(bits: &mut BitWriter, window: Window, bands: u32) {
-    bits.write((window as u32) << 1, 4);
-    match window {
-        Window::EightShort => bits.write(bands << 7 | 0x7F, 11),
-        _ => bits.write(bands << 1, 7),
+/// ics_info().
+fn ics_info(bits: &mut BitWriter, window: Window, bands: u32, groups: &Grouping) {
+    bits.write(4, (window as u32) << 1 | shape(window) as u32);
+    if window == Window::EightShort {
+        bits.write(4, bands);
+        let joins_previous = groups.iter().flat_map(|it| it.clone().map(|at| at > it.start));
+        joins_previous.skip(1).for_each(|joins| bits.write(1, joins.into()));
+    } else {
+        bits.write(7, bands << 1);
     }
 }

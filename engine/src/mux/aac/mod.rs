@@ -3,6 +3,8 @@
 mod element;
 mod encoder;
 mod frame;
+mod grouping;
+mod huffman;
 mod protection;
 mod spectrum;
 mod transform;

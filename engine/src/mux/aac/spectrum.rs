@@ -2,7 +2,11 @@
 
 use std::ops::Range;
 
-use rusty_aac::encode::{BitWriter, spectral_bits, spectral_emit};
+use rxmix_codecs::aac::syntax::SAME_FACTOR;
+use rxmix_codecs::bits::BitWriter;
+
+use super::grouping::Grouping;
+use super::huffman::{code_values, write_difference};
 
 /// The base at which even the loudest line is zero.
 pub(super) const MAX_BASE: i32 = 170;
@@ -15,26 +19,15 @@ const MAX_VALUE: i32 = 8191;
 const ROUNDING: f32 = 0.4054;
 /// The share of a band's energy that masks the band above, and the band below.
 const SPREAD: [f32; 2] = [0.1, 0.03];
-/// The codes and lengths of the scale factor differences from -5 to 5 (Table 4.A.1).
-const DIFFERENCES: [(u32, u32); 11] = [
-    (0x3A, 6),
-    (0x38, 6),
-    (0x1A, 5),
-    (0xB, 4),
-    (0x4, 3),
-    (0x0, 1),
-    (0xA, 4),
-    (0xC, 4),
-    (0x1B, 5),
-    (0x39, 6),
-    (0x3B, 6),
-];
+/// Between the scale factors of neighbouring bands. More would cost more bits than it saved.
 const MAX_DIFFERENCE: i32 = 5;
 
 pub(super) struct Spectrum {
     /// Each line to the power of 3/4, with its sign, in the order that they are sent.
     lines: Vec<f32>,
+    /// Group after group.
     bands: Vec<Band>,
+    bands_in_group: usize,
     is_short: bool,
 }
 
@@ -47,31 +40,27 @@ struct Band {
 }
 
 impl Spectrum {
-    /// From the lines of so many `windows` in turn, which all have the bands `edges`.
-    pub fn new(all: &[f32], edges: &[u16], windows: usize) -> Self {
+    /// From the lines of each window in turn, which all have the bands `edges`.
+    pub fn new(all: &[f32], edges: &[u16], groups: &Grouping) -> Self {
+        let windows = groups.last().map_or(1, |group| group.end);
         let (mut lines, mut bands) = (Vec::with_capacity(all.len()), Vec::new());
-        for &[low, high] in edges.array_windows() {
-            let (start, mut energy) = (lines.len(), 0.0);
-            for window in all.chunks(all.len() / windows) {
-                for &line in &window[low.into()..high.into()] {
-                    let root = line.abs().sqrt();
-                    lines.push((root * root.sqrt()).copysign(line));
-                    energy += line * line;
+        for group in groups {
+            let first_band = bands.len();
+            for &[low, high] in edges.array_windows() {
+                let (start, mut energy) = (lines.len(), 0.0);
+                for window in all.chunks(all.len() / windows).take(group.end).skip(group.start) {
+                    for &line in &window[low.into()..high.into()] {
+                        let root = line.abs().sqrt();
+                        lines.push((root * root.sqrt()).copysign(line));
+                        energy += line * line;
+                    }
                 }
+                let energy = energy / (lines.len() - start) as f32;
+                bands.push(Band { lines: start..lines.len(), energy, offset: 0 });
             }
-            let energy = energy / (lines.len() - start) as f32;
-            bands.push(Band { lines: start..lines.len(), energy, offset: 0 });
+            shape_noise(&mut bands[first_band..]);
         }
-        // The noise is shaped half way, in dB, between white and the masking curve. The quantiser's
-        // power law gives half of that, and the scale factors the rest.
-        let shape = |masking: &mut f32, band: &mut Band, spread: f32| {
-            *masking = band.energy.max(*masking * spread);
-            band.offset = band.offset.max((masking.max(1.0).log2() * 2.0 / 3.0).round() as i32);
-        };
-        let [mut upwards, mut downwards] = [0.0; 2];
-        bands.iter_mut().for_each(|band| shape(&mut upwards, band, SPREAD[0]));
-        bands.iter_mut().rev().for_each(|band| shape(&mut downwards, band, SPREAD[1]));
-        Self { lines, bands, is_short: windows > 1 }
+        Self { lines, bands, bands_in_group: edges.len() - 1, is_short: windows > 1 }
     }
 
     /// In proportion to the bits that it would take with its energy multiplied by `gain`.
@@ -90,9 +79,14 @@ impl Spectrum {
         let mut values = vec![0; self.lines.len()];
         let (mut books, mut factors) = (Vec::with_capacity(self.bands.len()), Vec::<i32>::new());
         let header_bits = if self.is_short { 7 } else { 9 };
-        for band in &self.bands {
+        let mut group_start = 0;
+        for (index, band) in self.bands.iter().enumerate() {
+            if index % self.bands_in_group == 0 {
+                group_start = factors.len();
+            }
+            let most = if factors.len() == group_start { SAME_FACTOR } else { MAX_DIFFERENCE };
             let wanted = (LOWEST_FACTOR + base + band.offset).clamp(FINEST_FACTOR, 255);
-            let near = |last: &i32| wanted.clamp(last - MAX_DIFFERENCE, last + MAX_DIFFERENCE);
+            let near = |last: &i32| wanted.clamp(last - most, last + most);
             let factor = factors.last().map_or(wanted, near);
             let (scale, values) =
                 ((-0.1875 * (factor - 100) as f32).exp2(), &mut values[band.lines.clone()]);
@@ -109,26 +103,37 @@ impl Spectrum {
         }
 
         let mut last = factors.first().copied().unwrap_or(FINEST_FACTOR);
-        bits.write(last as u32, 8);
+        bits.write(8, last as u32);
         info(bits);
-        let (width, most) = (header_bits as u32 - 4, (1 << (header_bits - 4)) - 1);
-        for section in books.chunk_by(|a, b| a == b) {
-            bits.write(section[0] as u32, 4);
-            (0..section.len() / most).for_each(|_| bits.write(most as u32, width));
-            bits.write((section.len() % most) as u32, width);
+        let (width, most) = (header_bits - 4, (1 << (header_bits - 4)) - 1);
+        for section in books.chunks(self.bands_in_group).flat_map(|it| it.chunk_by(|a, b| a == b)) {
+            bits.write(4, section[0] as u32);
+            (0..section.len() / most).for_each(|_| bits.write(width, most as u32));
+            bits.write(width, (section.len() % most) as u32);
         }
         for factor in factors {
-            let (code, length) = DIFFERENCES[(factor - last + MAX_DIFFERENCE) as usize];
-            bits.write(code, length);
+            write_difference(bits, factor - last);
             last = factor;
         }
         // No pulses, noise shaping or gain control.
-        bits.write(0, 3);
+        bits.write(3, 0);
         for (band, &book) in self.bands.iter().zip(&books).filter(|&(_, &book)| book != 0) {
-            tuples(&values[band.lines.clone()], book).for_each(|it| spectral_emit(book, it, bits));
+            code_values(book, &values[band.lines.clone()], |length, value| bits.write(length, value));
         }
         Some(())
     }
+}
+
+/// The noise is shaped half way, in dB, between white and the masking curve. The quantiser's power
+/// law gives half of that, and the scale factors the rest.
+fn shape_noise(bands: &mut [Band]) {
+    let shape = |masking: &mut f32, band: &mut Band, spread: f32| {
+        *masking = band.energy.max(*masking * spread);
+        band.offset = band.offset.max((masking.max(1.0).log2() * 2.0 / 3.0).round() as i32);
+    };
+    let [mut upwards, mut downwards] = [0.0; 2];
+    bands.iter_mut().for_each(|band| shape(&mut upwards, band, SPREAD[0]));
+    bands.iter_mut().rev().for_each(|band| shape(&mut downwards, band, SPREAD[1]));
 }
 
 /// The cheapest for `values`, where a change from the `last` costs a section's header.
@@ -143,13 +148,10 @@ fn codebook(values: &[i32], largest: i32, last: Option<usize>, header_bits: usiz
         _ => return 11,
     };
     let cost = |&book: &usize| {
-        let bits: usize = tuples(values, book).filter_map(|it| spectral_bits(book, it)).sum();
-        bits + if Some(book) == last { 0 } else { header_bits }
+        let mut bits = if Some(book) == last { 0 } else { header_bits };
+        code_values(book, values, |length, _| bits += length);
+        bits
     };
     let wider = last.filter(|&last| last > smallest + 1);
     [smallest, smallest + 1].into_iter().chain(wider).min_by_key(cost).unwrap_or(smallest)
-}
-
-fn tuples(values: &[i32], book: usize) -> impl Iterator<Item = &[i32]> {
-    values.chunks_exact(if book < 5 { 4 } else { 2 })
 }

@@ -1,111 +1,128 @@
-//! Decodes one channel element as if it were a mono or stereo stream of its own.
+//! What one channel element carries from frame to frame, and its way from spectra to the output.
 
-use rusty_aac::config::{StreamConfig, aot};
+use super::concealment::Concealer;
+use super::filter_bank::{FilterBank, Overlap};
+use super::gains::Gains;
+use super::spectrum::Spectrum;
+use crate::aac::sbr::{FrameGains, SbrDecoder, SbrSetup};
+use crate::aac::syntax::{ElementKind, SbrPayload};
+use crate::bits::BitReader;
+use crate::seam::Planes;
 
-use super::tools::Setup;
-use crate::aac::syntax::{Element, ElementKind};
-use crate::bits::BitWriter;
-use crate::model::Codec;
-use crate::seam::{DecodeError, Planes};
+pub(super) struct Channel {
+    /// The last good frame, before compression.
+    pub spectrum: Box<Spectrum>,
+    pub gains: Gains,
+    pub overlap: Overlap,
+}
 
-#[derive(Default)]
 pub(super) struct ElementDecoder {
-    core: Option<(Setup, Core)>,
-    /// The element last decoded, as a raw data block.
-    block: BitWriter,
+    /// As coded: one or two.
+    pub channels: Vec<Channel>,
+    sbr: Option<Sbr>,
+}
+
+struct Sbr {
+    decoder: SbrDecoder,
+    /// Output samples in a frame.
+    length: usize,
+    has_ps: bool,
+    /// For the channels that feed no speaker.
+    unheard: [Vec<f32>; 2],
 }
 
 impl ElementDecoder {
-    /// Appends the one or two channels of `element` to the planes that `channels` name.
-    pub fn decode(
-        &mut self,
-        setup: Setup,
-        frame: &[u8],
-        element: &Element,
-        channels: [Option<usize>; 2],
-        planes: &mut Planes,
-    ) -> Result<(), DecodeError> {
-        let core = match &mut self.core {
-            Some((built_for, core)) if *built_for == setup => core,
-            stale => {
-                let mut core = Core::new(&setup).ok_or(DecodeError::NotDecoded(Codec::Other))?;
-                if stale.is_some() {
-                    // SBR or PS has shown itself. The block before restores the overlap.
-                    core.decode(self.block.bytes(), [None; 2], planes).ok();
-                }
-                &mut stale.insert((setup, core)).1
+    pub fn new(kind: ElementKind) -> Self {
+        let channel = |_| Channel {
+            spectrum: Spectrum::silent(),
+            gains: Gains::default(),
+            overlap: Overlap::default(),
+        };
+        Self { channels: (0..kind.channels()).map(channel).collect(), sbr: None }
+    }
+
+    /// Starts SBR if it has not started, and gives it the `payload` that came in `frame`.
+    pub fn read_sbr(&mut self, setup: SbrSetup, frame: &[u8], payload: Option<&SbrPayload>) {
+        let has_ps = setup.has_ps;
+        let sbr = self.sbr.get_or_insert_with(|| Sbr {
+            length: setup.frame_length * if setup.is_downsampled { 1 } else { 2 },
+            decoder: SbrDecoder::new(setup),
+            has_ps,
+            unheard: Default::default(),
+        });
+        sbr.has_ps = has_ps;
+        sbr.decoder.set_ps(has_ps);
+        if let Some(payload) = payload {
+            let bits = BitReader::at(frame, payload.bits.start);
+            // If it is damaged, SBR conceals the high band and the core is still good.
+            sbr.decoder.read(bits, payload.bits.end, payload.has_crc).ok();
+        }
+    }
+
+    /// Takes each channel's spectrum through the filter bank.
+    pub fn synthesise(&mut self, bank: &mut FilterBank) {
+        for (side, Channel { spectrum, gains, overlap }) in self.channels.iter_mut().enumerate() {
+            bank.synthesise(spectrum, Sbr::take_over(&mut self.sbr, side, spectrum, gains), overlap);
+        }
+    }
+
+    /// The same with stand-ins, at the gain `fade`.
+    pub fn conceal(&mut self, concealer: &mut Concealer, is_first: bool, fade: f32, bank: &mut FilterBank) {
+        for (side, Channel { spectrum, gains, overlap }) in self.channels.iter_mut().enumerate() {
+            // The bands of short windows were stretches of time, of which the last goes on.
+            let gains = match gains.bands.last().filter(|_| spectrum.info.is_short()) {
+                Some(band) => Gains::flat(band.gain * fade),
+                None => gains.times(fade),
+            };
+            let stand_in = concealer.stand_in(spectrum, is_first);
+            bank.synthesise(stand_in, Sbr::take_over(&mut self.sbr, side, stand_in, &gains), overlap);
+        }
+    }
+
+    /// Appends the frame to the planes that `outputs` name.
+    pub fn write(&mut self, outputs: [Option<usize>; 2], planes: &mut Planes) {
+        let Some(sbr) = &mut self.sbr else {
+            for (channel, output) in self.channels.iter().zip(outputs) {
+                output.inspect(|&it| planes[it].extend_from_slice(channel.overlap.samples()));
             }
+            return;
         };
-
-        let kind = if setup.is_pair { ElementKind::Pair } else { ElementKind::Single };
-        self.block.clear();
-        self.block.write(ElementKind::ID_BITS, kind as u32);
-        self.block.write(ElementKind::TAG_BITS, 0);
-        self.block.copy(frame, element.bits.start + ElementKind::TAG_BITS..element.bits.end);
-        if let Some(sbr) = element.sbr.as_ref().filter(|_| setup.has_sbr) {
-            self.block.copy(frame, sbr.bits.clone());
-        }
-        self.block.write(ElementKind::ID_BITS, ElementKind::End as u32);
-        core.decode(self.block.bytes(), channels, planes)
-    }
-}
-
-struct Core(Box<rusty_aac::decode::Decoder>);
-
-impl Core {
-    fn new(setup: &Setup) -> Option<Self> {
-        // Told that a stream with SBR is mono, it would work out a second channel in case of
-        // parametric stereo. Left to find the layout for itself, it does as `ps` says.
-        let config = StreamConfig {
-            frame_length: setup.frame_length,
-            sbr: setup.has_sbr,
-            sbr_explicitly_absent: !setup.has_sbr,
-            ps: setup.has_ps,
-            ext_sample_rate: setup.output_rate,
-            ..StreamConfig::lc(aot::AAC_LC, setup.core_rate, 0)
-        };
-        rusty_aac::decode::Decoder::with_stream_config(config).ok().map(Box::new).map(Self)
-    }
-
-    fn decode(
-        &mut self,
-        block: &[u8],
-        channels: [Option<usize>; 2],
-        planes: &mut Planes,
-    ) -> Result<(), DecodeError> {
-        let audio = self.0.decode(block, None).map_err(|_| DecodeError::Damaged)?;
-        let pairs = audio.samples.as_chunks().0;
-        if let (2, [Some(left), Some(right)]) = (audio.channels, channels)
-            && let Ok([left, right]) = planes.get_disjoint_mut([left, right])
-        {
-            append_pairs(left, right, pairs);
-            return Ok(());
-        }
-        for (side, channel) in channels.into_iter().enumerate() {
-            let Some(channel) = channel else { continue };
-            match (audio.channels, side) {
-                (1, 0) => planes[channel].extend_from_slice(&audio.samples),
-                (2, _) => planes[channel].extend(pairs.iter().map(|pair| pair[side])),
-                _ => return Err(DecodeError::Damaged),
+        let (coded, last) = (self.channels.len(), self.channels.len() - 1);
+        let core = [0, last].map(|side| self.channels[side].overlap.samples());
+        let count = if sbr.has_ps { 2 } else { coded };
+        sbr.unheard.iter_mut().for_each(Vec::clear);
+        let mut targets = sbr.unheard.each_mut();
+        for (index, plane) in planes.iter_mut().enumerate() {
+            if let Some(side) = outputs.iter().position(|&output| output == Some(index)) {
+                targets[side] = plane;
             }
         }
-        Ok(())
+        let mut out = targets.map(|plane| {
+            let start = plane.len();
+            plane.resize(start + sbr.length, 0.0);
+            &mut plane[start..]
+        });
+        sbr.decoder.process(&core[..coded], &mut out[..count]);
+    }
+
+    /// Forgets all sound, and keeps the headers of SBR.
+    pub fn clear(&mut self) {
+        self.channels.iter_mut().for_each(|channel| channel.overlap.clear());
+        self.sbr.iter_mut().for_each(|sbr| sbr.decoder.clear());
     }
 }
 
-/// Both sides in one pass, because only then does the loop vectorise for NEON.
-#[multiversion::multiversion(targets("x86_64+avx2"))]
-fn append_pairs(left: &mut Vec<f32>, right: &mut Vec<f32>, pairs: &[[f32; 2]]) {
-    let left = append_zeros(left, pairs.len());
-    let right = append_zeros(right, pairs.len());
-    for ((left, right), pair) in left.iter_mut().zip(right).zip(pairs) {
-        *left = pair[0];
-        *right = pair[1];
+impl Sbr {
+    /// Hands `gains` to SBR if there is any, and otherwise gives them back for the spectrum.
+    fn take_over<'a>(
+        sbr: &mut Option<Self>,
+        side: usize,
+        spectrum: &Spectrum,
+        gains: &'a Gains,
+    ) -> Option<&'a Gains> {
+        let Some(sbr) = sbr else { return Some(gains) };
+        let (is_short, interpolation_scheme) = (spectrum.info.is_short(), gains.interpolation_scheme);
+        sbr.decoder.set_gains(side, &FrameGains { bands: &gains.bands, is_short, interpolation_scheme });
+        None
     }
-}
-
-fn append_zeros(plane: &mut Vec<f32>, count: usize) -> &mut [f32] {
-    let start = plane.len();
-    plane.resize(start + count, 0.0);
-    &mut plane[start..]
 }

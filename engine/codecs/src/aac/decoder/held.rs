@@ -3,7 +3,7 @@
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
-use super::compressor::Gains;
+use super::gains::Gains;
 use crate::aac::syntax::{Ancillary, AudioConfig, DynamicRange, RawDataBlock};
 use crate::model::{Compression, Decibels, Dynamics, Layout, Levels, Lkfs, MAX_CHANNELS};
 
@@ -127,7 +127,7 @@ impl HeldMetadata {
 
     /// The compression of `channel`, counted in the order of the elements.
     pub fn gains(&self, channel: usize, layout: Layout, dynamics: &Dynamics) -> Gains {
-        let Some((wants_heavy, cut)) = self.choose(layout, dynamics) else { return Gains::UNITY };
+        let Some((wants_heavy, cut)) = self.choose(layout, dynamics) else { return Gains::default() };
         let is_fresh = |since: usize| self.blocks.wrapping_sub(since) <= self.gain_life_blocks;
         match (self.heavy, self.light.get(channel)) {
             (Some((value, since)), _) if wants_heavy && is_fresh(since) => {
@@ -135,12 +135,13 @@ impl HeldMetadata {
                 Gains::flat((8.0 - f32::from(value >> 4) - f32::from(value & 0xF) / 15.0).exp2())
             }
             (_, Some(Some((info, since)))) if is_fresh(*since) => {
-                Gains::banded(info.bands().iter().map(|band| {
+                let bands = info.bands().iter().map(|band| {
                     let share = if band.steps < 0 { cut } else { dynamics.boost };
                     (band.top, (share * f32::from(band.steps) / 24.0).exp2())
-                }))
+                });
+                Gains::banded(bands, info.interpolation_scheme)
             }
-            _ => Gains::UNITY,
+            _ => Gains::default(),
         }
     }
 

@@ -1,97 +1,193 @@
 //! AAC-LC, HE-AAC and HE-AAC v2.
 //!
-//! Each block is scanned first, which finds its metadata and most damage. It is then cut at the
-//! boundaries of its elements, and each element goes to a decoder of its own. So the speakers are
-//! settled here, and no library has to understand a layout.
+//! One pass over a block gives its metadata and its spectra. Only when the whole block has been
+//! found sound does any of it reach the filter bank, so a damaged block leaves no trace.
 
 mod channel_map;
-mod compressor;
+mod concealment;
+mod coupling;
 mod element;
+mod filter_bank;
+mod gains;
 mod held;
-mod shelves;
+mod noise;
+mod plausibility;
+mod spectra;
+mod spectrum;
+mod tns;
 mod tools;
 
 use std::sync::Arc;
 
 use self::channel_map::ChannelMapper;
-use self::compressor::Compressor;
+use self::concealment::{Concealer, FADE};
+use self::coupling::IndependentChannels;
 use self::element::ElementDecoder;
+use self::filter_bank::FilterBank;
 use self::held::HeldMetadata;
+use self::plausibility::Plausibility;
+use self::spectra::Spectra;
 use self::tools::Tools;
 use super::headers;
+use super::syntax::scan::BlockReader;
 use super::syntax::{AudioConfig, RawDataBlock};
-use crate::model::{Codec, Dynamics, Format, Layout, MAX_CHANNELS};
+use crate::model::{Codec, Dynamics, Format, Layout};
 use crate::seam::{AccessUnit, CrcPolicy, Decode, DecodeError, Frame, Outcome, Planes};
 
 pub(super) struct AacDecoder {
     config: Arc<AudioConfig>,
+    /// The block in hand.
+    block: RawDataBlock,
+    spectra: Spectra,
     crc: CrcPolicy,
     length: CrcPolicy,
+    plausibility: Plausibility,
     mapper: ChannelMapper,
     tools: Tools,
     metadata: HeldMetadata,
+    bank: FilterBank,
     /// One for each entry of the channel map.
     elements: Vec<ElementDecoder>,
-    /// One for each output channel.
-    compressors: [Compressor; MAX_CHANNELS],
+    independent: IndependentChannels,
+    concealer: Concealer,
+    /// How many blocks the last good unit had, and how many stand-ins have followed it. `None` if
+    /// there is no such unit to go by.
+    last_good: Option<(usize, usize)>,
+    /// The elements hold the spectra of the block just before the next.
+    follows_on: bool,
 }
 
 impl AacDecoder {
     pub fn new(config: Arc<AudioConfig>) -> Self {
         Self {
+            block: RawDataBlock::with_room(),
+            spectra: Spectra::new(&config),
             crc: CrcPolicy::default(),
             length: CrcPolicy::default(),
+            plausibility: Plausibility::default(),
             mapper: ChannelMapper::new(&config),
             tools: Tools::new(&config),
             metadata: HeldMetadata::new(&config),
+            bank: FilterBank::new(config.frame_length),
             elements: Vec::new(),
-            compressors: Default::default(),
+            independent: IndependentChannels::default(),
+            concealer: Concealer::new(&config),
+            last_good: None,
+            follows_on: false,
             config,
         }
     }
 
-    /// Appends the sound of `block`, which is in `frame`.
-    fn decode_block(
+    /// Appends the sound of each block of `unit`, and says how many there were.
+    fn decode_blocks(
         &mut self,
-        block: &RawDataBlock,
-        frame: &[u8],
+        unit: &AccessUnit,
         dynamics: &Dynamics,
         planes: &mut Planes,
-    ) -> Result<Layout, DecodeError> {
+    ) -> Result<usize, DecodeError> {
+        let reader = headers::transport(unit).and_then(|it| BlockReader::new(&unit.bytes, it));
+        let mut reader = reader.ok_or(DecodeError::NotDecoded(Codec::Other))?;
+        let (mut count, mut format) = (0, None);
+        loop {
+            self.spectra.clear();
+            match reader.next(&mut self.block, &mut self.spectra) {
+                Ok(false) if count > 0 => return Ok(count),
+                Ok(true) => count += 1,
+                _ => return Err(DecodeError::Damaged),
+            }
+            self.admit_block()?;
+            self.play_block(&unit.bytes, dynamics, planes);
+            if format.replace(self.format()).is_some_and(|earlier| earlier != self.format()) {
+                return Err(DecodeError::Damaged);
+            }
+        }
+    }
+
+    /// Finishes the spectra of the block in hand, unless it is to be refused.
+    fn admit_block(&mut self) -> Outcome {
+        let block = &self.block;
         if block.crc_matches.is_some_and(|matches| self.crc.refuses(matches))
             || self.length.refuses(block.fills_its_space)
         {
             return Err(DecodeError::Damaged);
         }
-        if self.mapper.follow(block)? {
-            self.reset();
+        if self.mapper.follow(block)? || self.elements.is_empty() {
+            let entries = self.mapper.map().iter();
+            self.elements = entries.map(|entry| ElementDecoder::new(entry.kind)).collect();
+            (self.last_good, self.follows_on) = (None, false);
         }
-        let map = self.mapper.map();
+        coupling::shape_and_couple(&mut self.spectra, block, tns::band_limits(self.config.rate));
+
+        let mut is_plausible = true;
+        for (element, entry) in block.audio().zip(block.map_indices(self.mapper.map()).flatten()) {
+            let spectra = &self.spectra.channels()[element.first_channel..];
+            for (channel, spectrum) in self.elements[entry].channels.iter().zip(spectra) {
+                let before = self.follows_on.then_some(&*channel.spectrum);
+                is_plausible &= self.plausibility.admits(spectrum, before, &mut self.bank);
+            }
+        }
+        self.plausibility.conclude(is_plausible);
+        is_plausible.then_some(()).ok_or(DecodeError::Damaged)
+    }
+
+    /// Appends the sound of the block in hand, which came in `frame`.
+    fn play_block(&mut self, frame: &[u8], dynamics: &Dynamics, planes: &mut Planes) {
+        let block = &self.block;
         self.tools.follow(block, &self.config);
         self.metadata.follow(block);
-        let is_widened = self.tools.has_ps() && self.mapper.layout() == Layout::MONO;
-        let layout = if is_widened { Layout::STEREO } else { self.mapper.layout() };
-
-        self.elements.resize_with(map.len(), ElementDecoder::default);
-        let (start, mut coded_channel) = (planes[0].len(), 0);
-        for (element, entry) in block.audio().zip(block.map_indices(map).flatten()) {
-            let channels = match is_widened {
-                true => [Some(0), Some(1)],
-                false => map[entry].speakers.map(|speaker| layout.channel_of(speaker?)),
-            };
-            let setup = self.tools.setup(&self.config, element.kind, is_widened);
-            self.elements[entry].decode(setup, frame, element, channels, planes)?;
-
-            for (side, channel) in channels.into_iter().enumerate() {
-                let Some(channel) = channel else { continue };
-                let coded = coded_channel + side.min(element.kind.channels() - 1);
-                let gains = self.metadata.gains(coded, layout, dynamics);
-                let samples = &mut planes[channel][start..];
-                self.compressors[channel].process(samples, gains, element.windows[side], &setup);
+        self.independent.synthesise(&mut self.spectra, block, &mut self.bank);
+        let (layout, is_widened, mut coded_channel) = (self.layout(), self.is_widened(), 0);
+        for (element, entry) in block.audio().zip(block.map_indices(self.mapper.map()).flatten()) {
+            let outputs = self.outputs(entry);
+            let decoder = &mut self.elements[entry];
+            let spectra = &mut self.spectra.channels()[element.first_channel..];
+            for (channel, spectrum) in decoder.channels.iter_mut().zip(spectra) {
+                std::mem::swap(&mut channel.spectrum, spectrum);
+                channel.gains = self.metadata.gains(coded_channel, layout, dynamics);
+                coded_channel += 1;
             }
-            coded_channel += element.kind.channels();
+            if let Some(setup) = self.tools.sbr_setup(&self.config, element.kind, is_widened) {
+                decoder.read_sbr(setup, frame, element.sbr.as_ref());
+            }
+            decoder.synthesise(&mut self.bank);
+            for (side, channel) in decoder.channels.iter_mut().enumerate() {
+                let added = self.independent.added_to(element, side, &self.spectra.couplings);
+                added.for_each(|(samples, gain)| channel.overlap.add(samples, gain));
+            }
+            decoder.write(outputs, planes);
         }
-        Ok(layout)
+        self.follows_on = true;
+    }
+
+    /// Whether parametric stereo makes two channels of one.
+    fn is_widened(&self) -> bool {
+        self.tools.has_ps() && self.mapper.layout() == Layout::MONO
+    }
+
+    fn layout(&self) -> Layout {
+        if self.is_widened() { Layout::STEREO } else { self.mapper.layout() }
+    }
+
+    /// The planes that an entry of the channel map feeds.
+    fn outputs(&self, entry: usize) -> [Option<usize>; 2] {
+        let speakers = self.mapper.map()[entry].speakers;
+        match self.mapper.layout() {
+            _ if speakers[0].is_some() && self.is_widened() => [Some(0), Some(1)],
+            layout => speakers.map(|speaker| layout.channel_of(speaker?)),
+        }
+    }
+
+    fn format(&self) -> Format {
+        let codec = Some(self.tools.codec(self.mapper.layout()));
+        Format { codec, rate: self.tools.output_rate(&self.config), layout: self.layout() }
+    }
+
+    /// Fills in all of `frame` but its samples.
+    fn describe(&self, frame: &mut Frame) {
+        frame.format = self.format();
+        frame.delay = self.tools.delay(&self.config);
+        frame.levels = self.metadata.levels();
+        frame.layout_provisional = frame.format.layout == Layout::MONO && self.tools.awaits_ps();
     }
 }
 
@@ -101,29 +197,43 @@ impl Decode for AacDecoder {
     }
 
     fn decode(&mut self, unit: &AccessUnit, dynamics: &Dynamics, frame: &mut Frame) -> Outcome {
-        let scan = headers::scan(unit).ok_or(DecodeError::NotDecoded(Codec::Other))?;
-        let mut format = None;
-        for block in &scan.blocks {
-            let layout = self.decode_block(block, &unit.bytes, dynamics, &mut frame.planes)?;
-            let this = (layout, self.tools.output_rate(&self.config));
-            if format.replace(this).is_some_and(|earlier| earlier != this) {
-                return Err(DecodeError::Damaged);
+        let blocks = self.decode_blocks(unit, dynamics, &mut frame.planes);
+        self.follows_on &= blocks.is_ok();
+        self.last_good = Some((blocks?, 0));
+        self.describe(frame);
+        Ok(())
+    }
+
+    fn conceal(&mut self, frame: &mut Frame) -> bool {
+        self.follows_on = false;
+        let Some((blocks, done)) = self.last_good.filter(|&(_, done)| done < FADE.len()) else {
+            return false;
+        };
+        for lost in done..done + blocks {
+            let fade = FADE.get(lost).copied().unwrap_or(0.0);
+            for entry in 0..self.elements.len() {
+                let outputs = self.outputs(entry);
+                self.elements[entry].conceal(&mut self.concealer, lost == 0, fade, &mut self.bank);
+                self.elements[entry].write(outputs, &mut frame.planes);
             }
         }
-        let (layout, rate) = format.filter(|_| !scan.is_malformed).ok_or(DecodeError::Damaged)?;
-        frame.format = Format { codec: Some(self.tools.codec(self.mapper.layout())), rate, layout };
-        frame.delay = self.tools.delay(&self.config);
-        frame.levels = self.metadata.levels();
-        frame.layout_provisional = layout == Layout::MONO && self.tools.awaits_ps();
-        Ok(())
+        self.last_good = Some((blocks, done + blocks));
+        self.describe(frame);
+        true
     }
 
     fn splice(&mut self) {
         self.metadata.splice();
+        self.follows_on = false;
+    }
+
+    fn miss(&mut self) {
+        self.follows_on = false;
     }
 
     fn reset(&mut self) {
-        self.elements.clear();
-        self.compressors = Default::default();
+        self.elements.iter_mut().for_each(ElementDecoder::clear);
+        self.independent = IndependentChannels::default();
+        (self.last_good, self.follows_on) = (None, false);
     }
 }

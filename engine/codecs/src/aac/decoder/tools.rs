@@ -1,6 +1,7 @@
 //! Whether a stream uses spectral band replication and parametric stereo. Its configuration need
 //! not say (ISO/IEC 14496-3, 1.6.5 and 1.6.6).
 
+use crate::aac::sbr::SbrSetup;
 use crate::aac::syntax::{AudioConfig, ElementKind, ParametricStereo, RawDataBlock};
 use crate::model::{Codec, Layout};
 
@@ -8,19 +9,6 @@ use crate::model::{Codec, Layout};
 const SBR_DELAY: usize = 481;
 /// Above this core rate, SBR runs downsampled (SCTE 193-1 Table 1, note 3).
 const MAX_DOUBLED_RATE: u32 = 24_000;
-
-/// All that the decoder of one element is built from.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Setup {
-    pub is_pair: bool,
-    pub core_rate: u32,
-    pub frame_length: usize,
-    pub has_sbr: bool,
-    pub has_ps: bool,
-    pub output_rate: u32,
-    /// Output samples by which the sound lags behind the block that it came in.
-    pub delay: usize,
-}
 
 pub(super) struct Tools {
     has_sbr: bool,
@@ -72,15 +60,14 @@ impl Tools {
         if self.has_sbr { SBR_DELAY * (self.output_rate(config) / config.rate) as usize } else { 0 }
     }
 
-    pub fn setup(&self, config: &AudioConfig, kind: ElementKind, has_ps: bool) -> Setup {
-        Setup {
+    /// `None` without SBR.
+    pub fn sbr_setup(&self, config: &AudioConfig, kind: ElementKind, has_ps: bool) -> Option<SbrSetup> {
+        self.has_sbr.then(|| SbrSetup {
             is_pair: kind == ElementKind::Pair,
             core_rate: config.rate,
             frame_length: config.frame_length,
-            has_sbr: self.has_sbr,
-            has_ps,
-            output_rate: self.output_rate(config),
-            delay: self.delay(config),
-        }
+            is_downsampled: self.output_rate(config) == config.rate,
+            has_ps: has_ps && kind != ElementKind::Pair,
+        })
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::prediction::PredictionWatch;
 use crate::aac::headers::access_unit;
 use crate::aac::syntax::adts::{HEADER_BYTES, Header};
 use crate::aac::syntax::{AudioConfig, Scan, Transport};
@@ -28,6 +29,7 @@ fn measure(bytes: &[u8]) -> Result<SyncHeader, NoHeader> {
 #[derive(Default)]
 struct Reader {
     last: Option<(Header, Arc<AudioConfig>)>,
+    prediction: PredictionWatch,
 }
 
 impl FrameReader for Reader {
@@ -50,6 +52,7 @@ impl FrameReader for Reader {
             header.blocks = usual_blocks;
         }
         self.last = Some((header, config.clone()));
-        Some(access_unit(Transport::Adts(header, config), header.blocks, frame.to_vec()))
+        let unit = access_unit(Transport::Adts(header, config), header.blocks, frame.to_vec());
+        Some(self.prediction.name(unit))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::prediction::PredictionWatch;
 use crate::aac::headers::access_unit;
 use crate::aac::syntax::latm::{HEADER_BYTES, MuxConfig, MuxElement, carries_config, frame_length};
 use crate::aac::syntax::{Scan, Transport};
@@ -26,6 +27,7 @@ struct Reader {
     mux: Option<Arc<MuxConfig>>,
     /// A configuration that looked like damage. It is believed if it comes again.
     suspect: Option<Arc<MuxConfig>>,
+    prediction: PredictionWatch,
 }
 
 impl FrameReader for Reader {
@@ -39,7 +41,7 @@ impl FrameReader for Reader {
         let mux = self.mux.clone()?;
         let blocks = usize::from(mux.num_sub_frames) + 1;
         let element = MuxElement { mux, carries_config, buffer_fullness };
-        Some(access_unit(Transport::Latm(element), blocks, frame.to_vec()))
+        Some(self.prediction.name(access_unit(Transport::Latm(element), blocks, frame.to_vec())))
     }
 
     fn verifies(&self, frame: &[u8]) -> Option<bool> {
@@ -83,7 +85,8 @@ impl Reader {
 fn explains(mux: &Arc<MuxConfig>, frame: &[u8]) -> bool {
     let element = MuxElement { mux: mux.clone(), carries_config: true, buffer_fullness: None };
     match Scan::new(frame, &Transport::Latm(element.clone())) {
-        Some(scan) => scan.fits(&mux.audio),
-        None => element.adds_up(frame),
+        Some(scan) if !(scan.uses_prediction && mux.audio.predicting_codec().is_some()) => {
+ scan.fits(&mux.audio) }
+        _ => element.adds_up(frame),
     }
 }

@@ -2,6 +2,7 @@
 
 mod adts;
 mod loas;
+mod prediction;
 mod raw;
 
 pub use adts::ADTS;

@@ -4,8 +4,9 @@
 use std::mem::take;
 use std::sync::Arc;
 
-use crate::aac::headers::access_unit;
-use crate::aac::syntax::{AudioConfig, Transport};
+use super::prediction::PredictionWatch;
+use crate::aac::headers::bare_unit;
+use crate::aac::syntax::AudioConfig;
 use crate::model::{Payload, Stamp};
 use crate::seam::AccessUnit;
 
@@ -18,11 +19,12 @@ pub(crate) struct RawFramer {
     open: Option<AccessUnit>,
     lost: bool,
     discontinuity: bool,
+    prediction: PredictionWatch,
 }
 
 impl RawFramer {
     pub fn new(config: Arc<AudioConfig>) -> Self {
-        Self { config, open: None, lost: false, discontinuity: false }
+        Self { config, open: None, lost: false, discontinuity: false, prediction: Default::default() }
     }
 
     pub fn push(&mut self, payload: &Payload, units: &mut Vec<AccessUnit>) {
@@ -37,7 +39,7 @@ impl RawFramer {
         if starts_frame {
             let (after_loss, discontinuity) = (take(&mut self.lost), take(&mut self.discontinuity));
             let stamp = Stamp { after_loss, discontinuity, ..*stamp };
-            let unit = access_unit(Transport::Raw(self.config.clone()), 1, Vec::new());
+            let unit = bare_unit(self.config.clone(), Vec::new());
             self.open = Some(AccessUnit { stamp, ..unit });
         }
         match &mut self.open {
@@ -47,6 +49,6 @@ impl RawFramer {
     }
 
     pub fn finish(&mut self, units: &mut Vec<AccessUnit>) {
-        units.extend(self.open.take());
+        units.extend(self.open.take().map(|unit| self.prediction.name(unit)));
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::channel::{ChannelScanner, Window};
+use super::channel::{ChannelReader, Channels};
 use super::config::AudioConfig;
 use super::element::ElementKind;
 use super::metadata::{Ancillary, DynamicRange};
@@ -27,7 +27,8 @@ pub struct Element {
     pub bits: Range<usize>,
     /// Where the second channel of a pair starts.
     pub second_channel: Option<usize>,
-    pub windows: [Window; 2],
+    /// How many channels, coupling ones too, the block has before it.
+    pub first_channel: usize,
     pub sbr: Option<SbrPayload>,
 }
 
@@ -40,6 +41,8 @@ pub struct RawDataBlock {
     pub ancillary: Option<Ancillary>,
     /// Perceptual noise substitution.
     pub uses_pns: bool,
+    /// The prediction of AAC Main or LTP, at which the block could be read no further.
+    pub uses_prediction: bool,
     /// The block ends where its framing says, or only zeros follow it.
     pub fills_its_space: bool,
     /// `None` where there is no CRC.
@@ -47,24 +50,51 @@ pub struct RawDataBlock {
 }
 
 impl RawDataBlock {
-    /// Reads up to the byte boundary after END.
-    pub(super) fn scan(bits: &mut BitReader, config: &AudioConfig) -> Result<Self, Malformed> {
-        let (mut block, origin) = (Self::default(), bits.position());
-        let mut channels = ChannelScanner::new(config);
+    /// One that any block can be read into without allocating.
+    #[cfg(feature = "aac")]
+    pub(crate) fn with_room() -> Self {
+        Self {
+            elements: Vec::with_capacity(MAX_ELEMENTS),
+            dynamic_range: Vec::with_capacity(MAX_ELEMENTS),
+            ..Self::default()
+        }
+    }
+
+    /// Becomes the block at `bits`, which are read up to the byte boundary after END.
+    pub(super) fn read(
+        &mut self,
+        bits: &mut BitReader,
+        config: &AudioConfig,
+        channels: &mut impl Channels,
+    ) -> Result<(), Malformed> {
+        self.elements.clear();
+        self.dynamic_range.clear();
+        (self.program, self.ancillary, self.crc_matches) = (None, None, None);
+        let mut channels = ChannelReader::new(config, channels);
+        let outcome = self.read_elements(bits, config, &mut channels);
+        (self.uses_pns, self.uses_prediction) = (channels.uses_pns, channels.uses_prediction);
+        outcome
+    }
+
+    fn read_elements(
+        &mut self,
+        bits: &mut BitReader,
+        config: &AudioConfig,
+        channels: &mut ChannelReader<impl Channels>,
+    ) -> Result<(), Malformed> {
+        let origin = bits.position();
         loop {
             let kind = ElementKind::BY_ID[bits.size(ElementKind::ID_BITS)];
-            let count = block.elements.len() + block.dynamic_range.len();
+            let count = self.elements.len() + self.dynamic_range.len();
             require(!bits.overran() && count < MAX_ELEMENTS)?;
             match kind {
                 ElementKind::End => break,
-                ElementKind::Fill => block.fill(bits, config)?,
-                _ => block.element(kind, bits, origin, &mut channels)?,
+                ElementKind::Fill => self.fill(bits, config)?,
+                _ => self.element(kind, bits, origin, channels)?,
             }
         }
         bits.align_to(origin);
-        block.uses_pns = channels.uses_pns;
-        require(block.audio().next().is_some())?;
-        Ok(block)
+        require(self.audio().next().is_some())
     }
 
     fn element(
@@ -72,16 +102,13 @@ impl RawDataBlock {
         kind: ElementKind,
         bits: &mut BitReader,
         origin: usize,
-        channels: &mut ChannelScanner,
+        channels: &mut ChannelReader<impl Channels>,
     ) -> Result<(), Malformed> {
         let start = bits.position();
         let tag = bits.byte(ElementKind::TAG_BITS);
-        let (mut windows, mut second_channel) = Default::default();
+        let (first_channel, mut second_channel) = (channels.count, None);
         match kind {
-            ElementKind::Pair => {
-                (windows, second_channel) =
-                    channels.pair(bits).map(|(both, at)| (both, Some(at)))?;
-            }
+            ElementKind::Pair => second_channel = Some(channels.pair(bits)?),
             ElementKind::Coupling => channels.coupling(bits)?,
             ElementKind::Program => {
                 self.program = Some(ProgramConfig::read(bits, origin).ok_or(Malformed)?);
@@ -94,16 +121,15 @@ impl RawDataBlock {
                 self.ancillary = Ancillary::read(bits.clone(), bytes).or(self.ancillary);
                 bits.skip(8 * bytes);
             }
-            _ => windows = [channels.single(bits)?; 2],
+            _ => channels.single(bits)?,
         }
         let bits = start..bits.position();
-        self.elements.push(Element { kind, tag, bits, second_channel, windows, sbr: None });
+        self.elements.push(Element { kind, tag, bits, second_channel, first_channel, sbr: None });
         Ok(())
     }
 
     /// fill_element(), after its ID.
     fn fill(&mut self, bits: &mut BitReader, config: &AudioConfig) -> Result<(), Malformed> {
-        let start = bits.position() - ElementKind::ID_BITS;
         let bytes = match bits.size(4) {
             15 => 14 + bits.size(8),
             bytes => bytes,
@@ -118,14 +144,15 @@ impl RawDataBlock {
                     require(payload.position() <= end)?;
                 }
                 kind @ (EXT_SBR_DATA | EXT_SBR_DATA_CRC) => {
-                    payload.skip(if kind == EXT_SBR_DATA_CRC { 10 } else { 0 });
+                    let (bits, has_crc) = (payload.position()..end, kind == EXT_SBR_DATA_CRC);
+ payload.skip(if has_crc { 10 } else { 0 });
                     let has_header = payload.flag();
                     let is_channel = |e: &&mut Element| e.kind as u8 <= ElementKind::Lfe as u8;
                     if let Some(element) = self.elements.iter_mut().rfind(is_channel) {
                         let may_have_ps = has_header && element.kind == ElementKind::Single;
                         let ps = may_have_ps.then(|| sbr::find_ps(payload, end, config.rate));
                         element.sbr =
-                            Some(SbrPayload { bits: start..end, has_header, ps: ps.flatten() });
+                            Some(SbrPayload { bits, has_crc, has_header, ps: ps.flatten() });
                     }
                     break;
                 }

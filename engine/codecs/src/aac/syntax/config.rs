@@ -7,7 +7,9 @@ use crate::bits::{BitReader, BitWriter};
 use crate::model::{Codec, Flicks};
 
 // Audio object types (Table 1.17).
+const MAIN: u8 = 1;
 const LC: u8 = 2;
+const LTP: u8 = 4;
 const SBR: u8 = 5;
 const PS: u8 = 29;
 const DST: u8 = 35;
@@ -136,7 +138,7 @@ impl AudioConfig {
     }
 
     pub fn codec(&self) -> Codec {
-        match (self.object_type, self.sbr) {
+        match (if self.has_lc_core() { LC } else { self.object_type }, self.sbr) {
             (LC, Some(true)) if self.ps == Some(true) => Codec::HeAacV2,
             (LC, Some(true)) => Codec::HeAac,
             // At these rates there is most likely SBR, but only the audio can tell.
@@ -150,9 +152,24 @@ impl AudioConfig {
         }
     }
 
-    /// Whether frames are raw data blocks of AAC-LC, with or without SBR.
-    pub fn has_lc_core(&self) -> bool {
+    /// Whether it says that its core is AAC-LC.
+    pub fn is_lc(&self) -> bool {
         self.object_type == LC
+    }
+
+    /// Whether frames are raw data blocks of AAC-LC, with or without SBR. Many streams that say
+    /// Main or LTP are, since those only add a tool that need not be used.
+    pub fn has_lc_core(&self) -> bool {
+        matches!(self.object_type, MAIN | LC | LTP)
+    }
+
+    /// What the stream is if its frames turn out to use prediction; `None` if they may not.
+    pub(crate) fn predicting_codec(&self) -> Option<Codec> {
+        match self.object_type {
+            MAIN => Some(Codec::AacMain),
+            LTP => Some(Codec::AacLtp),
+            _ => None,
+        }
     }
 
     /// The elements that each block should have; `None` if the blocks have to tell.

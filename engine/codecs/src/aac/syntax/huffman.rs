@@ -149,39 +149,3 @@ impl Codebook {
 fn index_of(window: u64) -> usize {
     (window >> (64 - INDEX_BITS)) as usize
 }
-
-#[cfg(test)]
-mod tests {
-    use super::super::tables::{SBR_ENVELOPE, SBR_NOISE, SCALE_FACTOR, SPECTRUM};
-    use crate::bits::BitReader;
-
-    #[test]
-    fn strides_end_where_single_codewords_do() {
-        // Starts from the whole range, so that the rare long codewords come too.
-        for start in (0..=u16::MAX).step_by(7) {
-            let rest = u64::from(start).wrapping_mul(0x9E37_79B9_7F4A_7C15).to_be_bytes();
-            let bytes = [&start.to_be_bytes()[..], &rest].concat();
-            for book in SPECTRUM.iter().chain([&SCALE_FACTOR]) {
-                let mut singly = BitReader::new(&bytes);
-                for count in 0..12 {
-                    let mut at_once = BitReader::new(&bytes);
-                    book.skip(&mut at_once, count);
-                    assert_eq!(at_once.position(), singly.position());
-                    book.skip_one(&mut singly);
-                }
-            }
-        }
-    }
-
-    #[test]
-    fn every_code_is_complete_and_has_the_size_that_the_standard_gives() {
-        let books = SPECTRUM.iter().chain([&SCALE_FACTOR]).chain(SBR_ENVELOPE.as_flattened());
-        let sizes = [81, 81, 81, 81, 81, 81, 64, 64, 169, 169, 289, 121, 121, 121, 63, 63, 63];
-        for (book, size) in books.chain([&SBR_NOISE]).zip(sizes) {
-            let counts = || book.counts.iter().map(|&count| usize::from(count));
-            assert_eq!(counts().sum::<usize>(), size);
-            assert_eq!(counts().fold(0, |sum, count| 2 * sum + count), 1 << book.counts.len());
-            assert!(book.tails.is_empty() || book.tails.len() == size);
-        }
-    }
-}

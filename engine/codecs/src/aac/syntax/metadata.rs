@@ -20,6 +20,8 @@ pub struct DynamicRange {
     pub excluded: u32,
     /// In steps of -0.25 LKFS.
     pub prog_ref_level: Option<u8>,
+    /// drc_interpolation_scheme: with SBR, how the gains take over from those before.
+    pub interpolation_scheme: u8,
     bands: [Band; MAX_BANDS],
     band_count: usize,
 }
@@ -37,7 +39,7 @@ impl DynamicRange {
         info.bands[0].top = 1024;
         if bits.flag() {
             info.band_count += bits.size(4);
-            bits.skip(4);
+            info.interpolation_scheme = bits.byte(4);
             for band in &mut info.bands[..info.band_count] {
                 band.top = 4 * (u16::from(bits.byte(8)) + 1);
             }

@@ -1,6 +1,8 @@
 //! Which speakers a block's elements feed: by channelConfiguration (ISO/IEC 14496-3, Table 1.19)
 //! or by program_config_element() (4.4.1.1).
 
+use arrayvec::ArrayVec;
+
 use super::element::ElementKind::{self, Lfe, Pair, Single};
 use crate::bits::BitReader;
 use crate::model::{MAX_CHANNELS, Speaker};
@@ -60,10 +62,13 @@ pub fn standard_map(channel_configuration: u8) -> Option<&'static [MappedElement
     })
 }
 
+/// As many elements as a program_config_element() can list.
+type List<T> = ArrayVec<T, { 3 * 15 + 3 }>;
+
 /// program_config_element().
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ProgramConfig {
-    pub map: Vec<MappedElement>,
+    pub map: List<MappedElement>,
     pub matrix_mixdown_idx: Option<u8>,
     pub pseudo_surround: bool,
 }
@@ -89,7 +94,7 @@ impl ProgramConfig {
         bits.optional(4);
         let matrix = bits.optional(3);
 
-        let (mut map, mut zones) = (Vec::new(), Vec::new());
+        let (mut map, mut zones) = (List::new(), List::new());
         for (zone, count) in counts {
             for _ in 0..count {
                 let kind = if zone == Zone::Low { Lfe } else { [Single, Pair][bits.size(1)] };
@@ -99,7 +104,7 @@ impl ProgramConfig {
         }
         bits.skip(other_bits);
         bits.align_to(origin);
-        let comment: Vec<u8> = (0..bits.size(8)).map(|_| bits.byte(8)).collect();
+        let comment: ArrayVec<u8, 255> = (0..bits.size(8)).map(|_| bits.byte(8)).collect();
         apply_heights(&comment, &mut zones[..map.len() - counts[3].1]);
         assign_speakers(&mut map, &zones);
 
@@ -137,9 +142,9 @@ fn group(
     map: &[MappedElement],
     zones: &[Zone],
     zone: Zone,
-) -> (Vec<[Channel; 2]>, Option<Channel>) {
+) -> (List<[Channel; 2]>, Option<Channel>) {
     let members = || (0..map.len()).filter(|&index| zones[index] == zone);
-    let singles: Vec<usize> = members().filter(|&index| map[index].kind != Pair).collect();
+    let singles: List<usize> = members().filter(|&index| map[index].kind != Pair).collect();
     let lone = match zone {
         Zone::Low => singles.first(),
         _ if singles.len().is_multiple_of(2) => None,
@@ -147,7 +152,7 @@ fn group(
         Zone::Front | Zone::TopFront => singles.first(),
         _ => singles.last(),
     };
-    let (mut pairs, mut left) = (Vec::new(), None);
+    let (mut pairs, mut left) = (List::new(), None);
     for index in members().filter(|index| Some(index) != lone) {
         if map[index].kind == Pair {
             pairs.push([(index, 0), (index, 1)]);

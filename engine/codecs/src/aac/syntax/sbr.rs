@@ -11,8 +11,9 @@ const EXTENSION_ID_PS: u32 = 2;
 /// The SBR data that follows a channel element.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SbrPayload {
-    /// The whole fill element.
+    /// From just after extension_type to the end of the fill element.
     pub bits: Range<usize>,
+    pub has_crc: bool,
     /// bs_header_flag.
     pub has_header: bool,
     /// Known only for a single channel, in a payload with a header.

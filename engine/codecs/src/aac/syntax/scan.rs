@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::block::RawDataBlock;
+use super::channel::{Channels, Skipped};
 use super::config::AudioConfig;
 use super::element::ElementKind;
 use super::{Malformed, adts, latm, require};
@@ -31,16 +32,23 @@ pub struct Scan {
     pub blocks: Vec<RawDataBlock>,
     /// What follows them is not.
     pub is_malformed: bool,
+    /// That is because it uses the prediction of AAC Main or LTP.
+    pub uses_prediction: bool,
 }
 
 impl Scan {
     /// `None` unless the frame holds AAC-LC or HE-AAC that can be reached.
     pub fn new(frame: &[u8], transport: &Transport) -> Option<Self> {
-        let (mut scanner, mut blocks) = (Scanner::new(frame, transport)?, Vec::with_capacity(1));
+        let (mut reader, mut blocks) = (BlockReader::new(frame, transport)?, Vec::with_capacity(1));
+        let mut skipped = Skipped([0.0; _]);
         loop {
-            match scanner.next() {
-                Ok(Some(block)) => blocks.push(block),
-                end => return Some(Self { blocks, is_malformed: end.is_err() }),
+            let mut block = RawDataBlock::default();
+            match reader.next(&mut block, &mut skipped) {
+                Ok(true) => blocks.push(block),
+                end => {
+                    let (is_malformed, uses_prediction) = (end.is_err(), block.uses_prediction);
+                    return Some(Self { blocks, is_malformed, uses_prediction });
+                }
             }
         }
     }
@@ -53,7 +61,8 @@ impl Scan {
     }
 }
 
-struct Scanner<'a> {
+/// Reads a frame's blocks in turn.
+pub(crate) struct BlockReader<'a> {
     frame: &'a [u8],
     config: &'a AudioConfig,
     source: Source<'a>,
@@ -69,8 +78,9 @@ enum Source<'a> {
     },
 }
 
-impl<'a> Scanner<'a> {
-    fn new(frame: &'a [u8], transport: &'a Transport) -> Option<Self> {
+impl<'a> BlockReader<'a> {
+    /// `None` as for [`Scan::new`].
+    pub fn new(frame: &'a [u8], transport: &'a Transport) -> Option<Self> {
         let config = Some(transport.config()).filter(|config| config.has_lc_core())?;
         let source = match transport {
             Transport::Latm(element) if !element.mux.is_readable() => return None,
@@ -85,21 +95,26 @@ impl<'a> Scanner<'a> {
         Some(Self { frame, config, source })
     }
 
-    fn next(&mut self) -> Result<Option<RawDataBlock>, Malformed> {
+    /// Reads the next block into `block` and `channels`. False if there is none.
+    pub fn next(
+        &mut self,
+        block: &mut RawDataBlock,
+        channels: &mut impl Channels,
+    ) -> Result<bool, Malformed> {
         let frame_end = 8 * self.frame.len();
-        let (mut bits, mut block, end);
+        let (mut bits, end);
         match &mut self.source {
             Source::Latm(payloads) => {
-                let Some(payload) = payloads.next() else { return Ok(None) };
+                let Some(payload) = payloads.next() else { return Ok(false) };
                 (bits, end) = (BitReader::at(self.frame, payload.start), payload.end);
-                block = RawDataBlock::scan(&mut bits, self.config)?;
+                block.read(&mut bits, self.config, channels)?;
             }
-            Source::Packed { left: 0, .. } => return Ok(None),
+            Source::Packed { left: 0, .. } => return Ok(false),
             Source::Packed { position, left, protection } => {
                 bits = BitReader::at(self.frame, *position);
-                block = RawDataBlock::scan(&mut bits, self.config)?;
+                block.read(&mut bits, self.config, channels)?;
                 if let Some(header) = protection {
-                    block.crc_matches = Some(crc_matches(self.frame, header, &block, &mut bits));
+                    block.crc_matches = Some(crc_matches(self.frame, header, block, &mut bits));
                 }
                 (*position, *left) = (bits.position(), *left - 1);
                 end = if *left == 0 { frame_end } else { *position };
@@ -107,7 +122,7 @@ impl<'a> Scanner<'a> {
         }
         require(bits.position() <= end && end <= frame_end)?;
         block.fills_its_space = (bits.position()..end).step_by(8).all(|_| bits.read(8) == 0);
-        Ok(Some(block))
+        Ok(true)
     }
 }
 

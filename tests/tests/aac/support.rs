@@ -1,0 +1,99 @@
+//! Decodes elementary streams with no engine around them, and compares the sound with FFmpeg's.
+
+use std::f32::consts::PI;
+
+use rxmix_codecs::dsp::Dct4;
+use rxmix_codecs::model::{Compression, Dynamics, Payload, Stamp};
+use rxmix_codecs::{AccessUnit, Frame, Framer, StreamDecoder, aac};
+use rxmix_testkit::audio::Audio;
+use rxmix_testkit::ffmpeg;
+
+pub const PLAIN: Dynamics =
+    Dynamics { compression: Compression::Off, cut: 1.0, boost: 1.0, target: None, output_channels: 8 };
+
+pub fn units(stream: &[u8]) -> Vec<AccessUnit> {
+    let mut framer = Framer::new(None);
+    let payload =
+        Payload { stamp: Stamp::default(), bytes: stream.to_vec(), starts_packet: true, aligned: true };
+    let mut units = framer.push(&payload);
+    units.extend(framer.finish());
+    units
+}
+
+pub fn append(audio: &mut Audio, frame: &Frame) {
+    let planes = frame.planes();
+    (audio.channels, audio.rate) = (planes.len(), frame.format.rate);
+    audio.samples.extend((0..planes[0].len()).flat_map(|n| planes.iter().map(move |it| it[n])));
+}
+
+/// No frame may be refused.
+#[track_caller]
+pub fn decode(units: &[AccessUnit], name: &str) -> Audio {
+    let (mut decoder, mut audio) = (StreamDecoder::default(), Audio::default());
+    for (index, unit) in units.iter().enumerate() {
+        match decoder.decode(unit, &PLAIN) {
+            Ok(frame) => append(&mut audio, frame),
+            Err(error) => panic!("{name}: frame {index} is refused: {error:?}"),
+        }
+    }
+    audio
+}
+
+pub fn energy(samples: &[f32]) -> f64 {
+    samples.iter().map(|&it| f64::from(it).powi(2)).sum()
+}
+
+/// The energy in each octave of the top five, and in all below them.
+fn band_energies(samples: &[f32]) -> [f64; 6] {
+    const LENGTH: usize = 1024;
+    let (mut transform, mut lines, mut bands) = (Dct4::new(LENGTH, 1.0), [0.0; LENGTH], [0.0; 6]);
+    let window = Vec::from_iter((0..LENGTH).map(|n| (PI * n as f32 / LENGTH as f32).sin().powi(2)));
+    for part in samples.windows(LENGTH).step_by(LENGTH / 8) {
+        let part = Vec::from_iter(part.iter().zip(&window).map(|(sample, weight)| sample * weight));
+        transform.transform(&part, &mut lines);
+        for (band, sum) in bands.iter_mut().enumerate() {
+            *sum += energy(&lines[if band == 0 { 0 } else { 16 << band }..32 << band]);
+        }
+    }
+    bands
+}
+
+/// Asserts 90 dB, or 80 with SBR. No two decoders substitute the same noise, so where there is any,
+/// asserts levels within 0.5 dB in every band that is within 40 dB of the loudest.
+#[track_caller]
+pub fn assert_matches_ffmpeg(stream: &[u8], name: &str) {
+    let units = units(stream);
+    let blocks = || units.iter().filter_map(aac::scan).flat_map(|scan| &scan.blocks);
+    assert!(units.iter().all(|it| aac::scan(it).is_some_and(|scan| !scan.is_malformed)), "{name}");
+    let (ours, theirs) = (decode(&units, name), ffmpeg::decode(stream, "0:a:0"));
+    assert_eq!((ours.rate, ours.frames()), (theirs.rate, theirs.frames()), "{name}");
+    // The order of channels is tested elsewhere, and FFmpeg makes two of mono with SBR.
+    let theirs = Vec::from_iter((0..theirs.channels).map(|channel| theirs.channel(channel)));
+    let (mut signal, mut noise, mut worst) = (0.0, 0.0, 0.0f64);
+    let uses_pns = blocks().any(|block| block.uses_pns);
+    for channel in 0..ours.channels {
+        let is_in_order = ours.channels <= 2;
+        let ours = ours.channel(channel);
+        let error = |other: &Vec<f32>| {
+            ours.iter().zip(other).map(|(a, b)| f64::from(a - b).powi(2)).sum::<f64>()
+        };
+        let candidates = if is_in_order { &theirs[channel..=channel] } else { &theirs };
+        let nearest = candidates.iter().min_by(|a, b| error(a).total_cmp(&error(b))).unwrap();
+        (signal, noise) = (signal + energy(nearest), noise + error(nearest));
+        if uses_pns {
+            let (ours, theirs) = (band_energies(&ours), band_energies(nearest));
+            let floor = theirs.iter().copied().fold(0.0, f64::max) * 1e-4;
+            let heard = ours.iter().zip(theirs).filter(|&(_, theirs)| theirs > floor);
+            worst = heard.map(|(a, b)| (10.0 * (a / b).log10()).abs()).fold(worst, f64::max);
+        }
+    }
+    if uses_pns {
+        println!("{name}: bands within {worst:.2} dB");
+        assert!(worst < 0.5, "{name}: a band is {worst} dB off");
+    } else {
+        let snr = 10.0 * (signal / noise).log10();
+        println!("{name}: {snr:.1} dB");
+        let wanted = if blocks().any(|block| block.has_sbr()) { 80.0 } else { 90.0 };
+        assert!(noise == 0.0 || snr > wanted, "{name}: {snr} dB");
+    }
+}
