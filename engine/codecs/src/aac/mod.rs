@@ -4,6 +4,12 @@
 mod decoder;
 mod framing;
 mod headers;
+#[cfg(feature = "aac")]
+mod ps;
+#[cfg(feature = "aac")]
+mod qmf;
+#[cfg(feature = "aac")]
+mod sbr;
 pub mod syntax;
 #[cfg(feature = "xhe-aac")]
 mod xhe;

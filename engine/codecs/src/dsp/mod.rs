@@ -1,6 +1,6 @@
 //! Arithmetic that the decoders share: vectors, and the transform behind their filter banks.
 
-mod butterflies;
+pub(crate) mod butterflies;
 mod dct4;
 mod mixed_radix;
 pub(crate) mod vector;

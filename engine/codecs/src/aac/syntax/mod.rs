@@ -13,7 +13,7 @@ pub mod latm;
 mod metadata;
 mod program;
 mod rates;
-mod sbr;
+pub mod sbr;
 mod scan;
 mod tables;
 pub mod usac;
