@@ -47,7 +47,8 @@ fn cases() -> impl Iterator<Item = (Encoder, Signal, u32, usize, f32)> {
         for &rate in rates {
             for &channels in layouts {
                 for &depth in depths {
-                    cases.extend(Signal::ALL.map(|signal| (encoder, signal, rate, channels, depth)));
+                    cases
+                        .extend(Signal::ALL.map(|signal| (encoder, signal, rate, channels, depth)));
                 }
             }
         }
@@ -64,9 +65,10 @@ fn check(case: (Encoder, Signal, u32, usize, f32)) {
             let settings = [(fdk::OBJECT_TYPE, kind), (fdk::BIT_RATE, bit_rate)];
             fdk::encode(&audio, &settings, None).frames.concat()
         }
-        Encoder::Ffmpeg(options) => {
-            ffmpeg::encode(&audio, &format!("-c:a aac -aac_coder fast {options} -b:a {bit_rate} -f adts"))
-        }
+        Encoder::Ffmpeg(options) => ffmpeg::encode(
+            &audio,
+            &format!("-c:a aac -aac_coder fast {options} -b:a {bit_rate} -f adts"),
+        ),
     };
     assert_matches_ffmpeg(&stream, &format!("{case:?}"));
 }

@@ -18,13 +18,17 @@ fn neither_in_decoding_nor_in_concealing() {
         if !(name.starts_with("lc_") || name.starts_with("he")) {
             continue;
         }
-        let (mut decoder, units) = (StreamDecoder::default(), units(&std::fs::read(&path).unwrap()));
+        let (mut decoder, units) =
+            (StreamDecoder::default(), units(&std::fs::read(&path).unwrap()));
         for (index, unit) in units.iter().enumerate() {
             let mut work = || match index % 16 {
                 12..=13 => decoder.conceal().is_some(),
                 _ => decoder.decode(unit, &dynamics).is_ok(),
             };
-            assert!(if index < 3 { work() } else { assert_no_alloc(work) }, "{name}, frame {index}");
+            assert!(
+                if index < 3 { work() } else { assert_no_alloc(work) },
+                "{name}, frame {index}"
+            );
             assert_eq!(violation_count(), 0, "{name}, frame {index}");
         }
         count += 1;

@@ -13,7 +13,8 @@ use crate::signals::Signal;
 use crate::support::{PLAIN, decode, energy, units};
 
 fn level_against(damaged: &Audio, clean: &Audio, frames: std::ops::Range<usize>) -> f64 {
-    let [damaged, clean] = [damaged, clean].map(|it| energy(&it.frame_range(frames.clone()).samples));
+    let [damaged, clean] =
+        [damaged, clean].map(|it| energy(&it.frame_range(frames.clone()).samples));
     10.0 * (damaged / clean).log10()
 }
 
@@ -47,7 +48,9 @@ fn three_lost_or_wrecked_frames_fade_and_the_rest_are_silent() {
 
             // Each frame of output is a blend of two gains, of 0, -3, -9 and -18 dB.
             let expected: &[f64] = if count == 1 { &[-1.3, -1.3] } else { &[-1.3, -5.0, -11.5] };
-            let level = |frame: usize| level_against(&run.audio, &clean, frame * length..(frame + 1) * length);
+            let level = |frame: usize| {
+                level_against(&run.audio, &clean, frame * length..(frame + 1) * length)
+            };
             for (frame, &expected) in (FIRST..).zip(expected) {
                 assert_db(level(frame), expected, 1.5, format!("{what}, frame {frame}"));
             }
@@ -70,14 +73,19 @@ fn a_wrong_global_gain_is_refused() {
         frames[index][7..9].copy_from_slice(&fields.to_be_bytes());
         let mut decoder = StreamDecoder::default();
         for (at, unit) in units(&frames.concat()).iter().enumerate() {
-            assert_eq!(decoder.decode(unit, &PLAIN).is_err(), at == index, "{at} with {index} wrong");
+            assert_eq!(
+                decoder.decode(unit, &PLAIN).is_err(),
+                at == index,
+                "{at} with {index} wrong"
+            );
         }
     }
 }
 
 /// The peak of what is heard of `units`.
 fn peak(decoder: &mut StreamDecoder, units: &[AccessUnit]) -> f32 {
-    let highest = |planes: &[Vec<f32>]| planes.iter().flatten().fold(0.0, |a: f32, b| a.max(b.abs()));
+    let highest =
+        |planes: &[Vec<f32>]| planes.iter().flatten().fold(0.0, |a: f32, b| a.max(b.abs()));
     let peaks = units.iter().map(|unit| match decoder.decode(unit, &PLAIN) {
         Ok(frame) => highest(frame.planes()),
         Err(_) => decoder.conceal().map_or(0.0, |frame| highest(frame.planes())),

@@ -44,7 +44,8 @@ fn pre_echo(source: &Audio, coded: &Audio) -> f64 {
 
 #[track_caller]
 fn assert_no_more_pre_echo_than_ffmpegs(audio: &Audio) {
-    let [ours, theirs] = [through_ours, through_ffmpegs].map(|codec| pre_echo(audio, &codec(audio)));
+    let [ours, theirs] =
+        [through_ours, through_ffmpegs].map(|codec| pre_echo(audio, &codec(audio)));
     println!("pre-echo: ours {ours:.1} dB, FFmpeg's {theirs:.1} dB");
     assert!(ours <= theirs, "{ours} dB, and FFmpeg's {theirs} dB");
 }

@@ -1,6 +1,8 @@
 //! Well-formed AAC-LC made of random fields, which uses the tools that no encoder at hand does.
 
-use rxmix_codecs::aac::syntax::{Alphabet, Codeword, SCALE_FACTOR_CODE, SPECTRUM_CODES, band_edges};
+use rxmix_codecs::aac::syntax::{
+    Alphabet, Codeword, SCALE_FACTOR_CODE, SPECTRUM_CODES, band_edges,
+};
 use rxmix_codecs::bits::BitWriter;
 use rxmix_testkit::random::Random;
 
@@ -47,7 +49,10 @@ pub fn stream(recipe: Recipe, seed: u64, frames: usize) -> Vec<u8> {
         write(bits, &[(5, 2), (4, index), (4, 0), (1, is_960), (2, 0)]);
         // A program_config_element() with one pair, and perhaps one coupling channel.
         let couplings = usize::from(recipe.has_coupling);
-        write(bits, &[(4, 0), (2, 1), (4, index), (4, 1), (13, 0), (4, couplings), (3, 0), (5, 16)]);
+        write(
+            bits,
+            &[(4, 0), (2, 1), (4, index), (4, 1), (13, 0), (4, couplings), (3, 0), (5, 16)],
+        );
         write(bits, &[(5 * couplings, 16 * (seed as usize % 2))]);
         write(bits, &[(bits.position().wrapping_neg() % 8, 0), (8, 0)]);
     };
@@ -179,8 +184,9 @@ impl Writer {
         }
         if self.below(1, if info.sequence == 2 { 1 } else { 2 }) == 1 {
             let count = 1 + self.any(2);
-            self.below(6, 20);
-            (0..count).for_each(|_| _ = self.any(9));
+            // FFmpeg does not ignore a pulse above the last band, so these stay below it.
+            self.below(6, 6);
+            (0..count).for_each(|_| _ = self.below(9, 20 << 4));
         }
         if self.any(1) == 1 {
             self.noise_shaping(info);

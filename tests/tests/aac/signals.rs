@@ -26,7 +26,8 @@ impl Signal {
         static MUSIC: LazyLock<Audio> = LazyLock::new(|| recording("es/lc_stereo_music.adts"));
         static SPEECH: LazyLock<Audio> = LazyLock::new(|| recording("es/lc_mono_speech.adts"));
         let mut random = Random::new(u64::from(rate) + channels as u64);
-        let noise = Vec::from_iter((0..channels * frames).map(|_| random.below(2001) as f32 / 1e3 - 1.0));
+        let noise =
+            Vec::from_iter((0..channels * frames).map(|_| random.below(2001) as f32 / 1e3 - 1.0));
         let looped = |audio: &Audio, n: usize, channel: usize| {
             audio.at((n + channel / 2 * 7919) % audio.frames(), channel % audio.channels)
         };

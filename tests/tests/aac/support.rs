@@ -8,13 +8,22 @@ use rxmix_codecs::{AccessUnit, Frame, Framer, StreamDecoder, aac};
 use rxmix_testkit::audio::Audio;
 use rxmix_testkit::ffmpeg;
 
-pub const PLAIN: Dynamics =
-    Dynamics { compression: Compression::Off, cut: 1.0, boost: 1.0, target: None, output_channels: 8 };
+pub const PLAIN: Dynamics = Dynamics {
+    compression: Compression::Off,
+    cut: 1.0,
+    boost: 1.0,
+    target: None,
+    output_channels: 8,
+};
 
 pub fn units(stream: &[u8]) -> Vec<AccessUnit> {
     let mut framer = Framer::new(None);
-    let payload =
-        Payload { stamp: Stamp::default(), bytes: stream.to_vec(), starts_packet: true, aligned: true };
+    let payload = Payload {
+        stamp: Stamp::default(),
+        bytes: stream.to_vec(),
+        starts_packet: true,
+        aligned: true,
+    };
     let mut units = framer.push(&payload);
     units.extend(framer.finish());
     units

@@ -42,6 +42,10 @@ impl AacTrack {
         let (planes, layout) = (frame.planes(), frame.format.layout);
         samples.clear();
         samples.extend((0..planes[0].len()).flat_map(|n| planes.iter().map(move |it| it[n])));
-        Ok(Shape { rate: frame.format.rate, channels: planes.len(), mask: layout.wav_mask().into() })
+        Ok(Shape {
+            rate: frame.format.rate,
+            channels: planes.len(),
+            mask: layout.wav_mask().into(),
+        })
     }
 }

@@ -5,6 +5,10 @@ mod decoder;
 mod framing;
 mod headers;
 #[cfg(feature = "aac")]
+mod ps;
+#[cfg(feature = "aac")]
+mod qmf;
+#[cfg(feature = "aac")]
 mod sbr;
 pub mod syntax;
 mod windows;
@@ -12,7 +16,7 @@ mod windows;
 mod xhe;
 
 pub use framing::{ADTS, LOAS};
-pub(crate) use framing::{RawFramer, is_whole_frames};
+pub(crate) use framing::{PredictionWatch, RawFramer, is_whole_frames};
 pub use headers::{bare_unit, config, scan, transport};
 pub use windows::rising_slope;
 

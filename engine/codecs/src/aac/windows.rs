@@ -14,7 +14,8 @@ pub fn rising_slope(shape: WindowShape, length: usize) -> Vec<f32> {
         return (0..length).map(|n| (FRAC_PI_2 * (n as f64 + 0.5) / size).sin() as f32).collect();
     }
     let alpha = if length > LONGEST_SHORT { 4.0 } else { 6.0 };
-    let kaiser = |n: usize| bessel(PI * alpha * (1.0 - (2.0 * n as f64 / size - 1.0).powi(2)).sqrt());
+    let kaiser =
+        |n: usize| bessel(PI * alpha * (1.0 - (2.0 * n as f64 / size - 1.0).powi(2)).sqrt());
     let sums = Vec::from_iter((0..=length).scan(0.0, |sum, n| {
         *sum += kaiser(n);
         Some(*sum)

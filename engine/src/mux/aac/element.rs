@@ -62,7 +62,8 @@ impl ElementEncoder {
                 (true, false) => Window::Stop,
             };
             self.fell_steeply = falls_steeply;
-            let lines = planes.iter().map(|plane| self.transform.lines(plane, unit, window)).collect();
+            let lines =
+                planes.iter().map(|plane| self.transform.lines(plane, unit, window)).collect();
             self.code(lines, window)
         };
         wanted.zip(attacks.windows(2)).map(code).collect()

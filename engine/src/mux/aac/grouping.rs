@@ -20,7 +20,8 @@ pub(super) fn group(channels: &[Vec<f32>]) -> Vec<Range<usize>> {
     for window in 0..SHORT_WINDOWS {
         let lines = channels.iter().flat_map(|it| it.chunks(it.len() / SHORT_WINDOWS).nth(window));
         // The treble counts for more, since that is where attacks are.
-        let weighted = lines.flatten().zip((1..=128u8).cycle()).map(|(it, n)| it * it * f32::from(n));
+        let weighted =
+            lines.flatten().zip((1..=128u8).cycle()).map(|(it, n)| it * it * f32::from(n));
         let energy = FLOOR + weighted.sum::<f32>();
         match groups.last_mut() {
             Some(last) if (first / CHANGE..first * CHANGE).contains(&energy) => last.end += 1,

@@ -118,7 +118,9 @@ impl Spectrum {
         // No pulses, noise shaping or gain control.
         bits.write(3, 0);
         for (band, &book) in self.bands.iter().zip(&books).filter(|&(_, &book)| book != 0) {
-            code_values(book, &values[band.lines.clone()], |length, value| bits.write(length, value));
+            code_values(book, &values[band.lines.clone()], |length, value| {
+                bits.write(length, value)
+            });
         }
         Some(())
     }

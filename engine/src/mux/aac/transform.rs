@@ -22,7 +22,8 @@ const SCALE: f64 = 2.0 * 32_768.0;
 
 /// In the order of [`Window`].
 static SHAPES: LazyLock<[Vec<f32>; 4]> = LazyLock::new(|| {
-    let (long, short) = (rising_slope(shape(Window::Long), UNIT), rising_slope(shape(Window::Start), SHORT));
+    let (long, short) =
+        (rising_slope(shape(Window::Long), UNIT), rising_slope(shape(Window::Start), SHORT));
     let flat = (UNIT - SHORT) / 2;
     let steep = [vec![0.0; flat], short.clone(), vec![1.0; flat]].concat();
     [(&long, &long), (&long, &steep), (&short, &short), (&steep, &long)]

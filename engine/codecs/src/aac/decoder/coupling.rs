@@ -40,7 +40,8 @@ fn add(source: &Spectrum, coupling: &Coupling, target: &mut Spectrum) {
         return;
     }
     for (windows, first_band) in source.info.groups() {
-        for (band, gain) in coupling.gains[first_band..][..source.info.max_band].iter().enumerate() {
+        for (band, gain) in coupling.gains[first_band..][..source.info.max_band].iter().enumerate()
+        {
             for window in windows.clone() {
                 let lines = &source.window(window)[source.info.bands.range(band)];
                 let sums = target.band_mut(window, band).iter_mut();
@@ -59,7 +60,12 @@ pub(super) struct IndependentChannels {
 }
 
 impl IndependentChannels {
-    pub fn synthesise(&mut self, spectra: &mut Spectra, block: &RawDataBlock, bank: &mut FilterBank) {
+    pub fn synthesise(
+        &mut self,
+        spectra: &mut Spectra,
+        block: &RawDataBlock,
+        bank: &mut FilterBank,
+    ) {
         let (channels, couplings) = spectra.channels_and_couplings();
         self.channels.iter_mut().flatten().for_each(|(_, index)| *index = None);
         for element in &block.elements {
@@ -67,7 +73,8 @@ impl IndependentChannels {
                 *source == element.first_channel && coupling.point == CouplingPoint::AfterFilterBank
             };
             if element.kind == ElementKind::Coupling && couplings.iter().any(is_its_own) {
-                let (overlap, index) = self.channels[usize::from(element.tag)].get_or_insert_default();
+                let (overlap, index) =
+                    self.channels[usize::from(element.tag)].get_or_insert_default();
                 *index = Some(element.first_channel);
                 bank.synthesise(&channels[element.first_channel], None, overlap);
             }

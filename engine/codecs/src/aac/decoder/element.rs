@@ -62,12 +62,22 @@ impl ElementDecoder {
     /// Takes each channel's spectrum through the filter bank.
     pub fn synthesise(&mut self, bank: &mut FilterBank) {
         for (side, Channel { spectrum, gains, overlap }) in self.channels.iter_mut().enumerate() {
-            bank.synthesise(spectrum, Sbr::take_over(&mut self.sbr, side, spectrum, gains), overlap);
+            bank.synthesise(
+                spectrum,
+                Sbr::take_over(&mut self.sbr, side, spectrum, gains),
+                overlap,
+            );
         }
     }
 
     /// The same with stand-ins, at the gain `fade`.
-    pub fn conceal(&mut self, concealer: &mut Concealer, is_first: bool, fade: f32, bank: &mut FilterBank) {
+    pub fn conceal(
+        &mut self,
+        concealer: &mut Concealer,
+        is_first: bool,
+        fade: f32,
+        bank: &mut FilterBank,
+    ) {
         for (side, Channel { spectrum, gains, overlap }) in self.channels.iter_mut().enumerate() {
             // The bands of short windows were stretches of time, of which the last goes on.
             let gains = match gains.bands.last().filter(|_| spectrum.info.is_short()) {
@@ -75,7 +85,11 @@ impl ElementDecoder {
                 None => gains.times(fade),
             };
             let stand_in = concealer.stand_in(spectrum, is_first);
-            bank.synthesise(stand_in, Sbr::take_over(&mut self.sbr, side, stand_in, &gains), overlap);
+            bank.synthesise(
+                stand_in,
+                Sbr::take_over(&mut self.sbr, side, stand_in, &gains),
+                overlap,
+            );
         }
     }
 
@@ -121,8 +135,10 @@ impl Sbr {
         gains: &'a Gains,
     ) -> Option<&'a Gains> {
         let Some(sbr) = sbr else { return Some(gains) };
-        let (is_short, interpolation_scheme) = (spectrum.info.is_short(), gains.interpolation_scheme);
-        sbr.decoder.set_gains(side, &FrameGains { bands: &gains.bands, is_short, interpolation_scheme });
+        let (is_short, interpolation_scheme) =
+            (spectrum.info.is_short(), gains.interpolation_scheme);
+        sbr.decoder
+            .set_gains(side, &FrameGains { bands: &gains.bands, is_short, interpolation_scheme });
         None
     }
 }

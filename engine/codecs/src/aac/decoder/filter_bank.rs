@@ -110,7 +110,12 @@ impl FilterBank {
     }
 
     /// Moves `overlap` on by the frame `spectrum`, which is compressed by `gains`.
-    pub fn synthesise(&mut self, spectrum: &Spectrum, gains: Option<&Gains>, overlap: &mut Overlap) {
+    pub fn synthesise(
+        &mut self,
+        spectrum: &Spectrum,
+        gains: Option<&Gains>,
+        overlap: &mut Overlap,
+    ) {
         let (length, info) = (self.length, &spectrum.info);
         let rising = &self.slopes[std::mem::replace(&mut overlap.shape, info.shape) as usize];
         let falling = &self.slopes[info.shape as usize];
@@ -152,7 +157,8 @@ impl FilterBank {
 #[inline(always)]
 fn add_window(folded: &[f32], rise: &[f32], fall: &[f32], out: &mut [f32]) {
     let half = folded.len() / 2;
-    let ((tail, head), (rise, fall)) = (folded.split_at(half), (rise.split_at(half), fall.split_at(half)));
+    let ((tail, head), (rise, fall)) =
+        (folded.split_at(half), (rise.split_at(half), fall.split_at(half)));
     let (first, second) = out.split_at_mut(2 * half);
     let (first, second) = (first.split_at_mut(half), second.split_at_mut(half));
     for (out, (value, weight)) in first.0.iter_mut().zip(head.iter().zip(rise.0)) {

@@ -31,8 +31,8 @@ impl Gains {
     /// These gains, and `factor` on top of them at every line.
     pub fn times(&self, factor: f32) -> Self {
         let mut gains = self.clone();
-        if self.bands.last().is_none_or(|band| usize::from(band.top) < MAX_LINES) {
-            gains.bands.try_push(GainBand { top: MAX_LINES as _, gain: 1.0 }).ok();
+        if self.bands.last().is_none_or(|band| band.top < MAX_LINES) {
+            gains.bands.try_push(GainBand { top: MAX_LINES, gain: 1.0 }).ok();
         }
         gains.bands.iter_mut().for_each(|band| band.gain *= factor);
         gains
@@ -46,7 +46,7 @@ impl Gains {
     pub fn apply(&self, lines: &[f32], out: &mut [f32]) {
         let mut start = 0;
         for band in &self.bands {
-            let end = usize::from(band.top).clamp(start, lines.len());
+            let end = band.top.clamp(start, lines.len());
             for (out, line) in out[start..end].iter_mut().zip(&lines[start..end]) {
                 *out = line * band.gain;
             }

@@ -127,7 +127,9 @@ impl HeldMetadata {
 
     /// The compression of `channel`, counted in the order of the elements.
     pub fn gains(&self, channel: usize, layout: Layout, dynamics: &Dynamics) -> Gains {
-        let Some((wants_heavy, cut)) = self.choose(layout, dynamics) else { return Gains::default() };
+        let Some((wants_heavy, cut)) = self.choose(layout, dynamics) else {
+            return Gains::default();
+        };
         let is_fresh = |since: usize| self.blocks.wrapping_sub(since) <= self.gain_life_blocks;
         match (self.heavy, self.light.get(channel)) {
             (Some((value, since)), _) if wants_heavy && is_fresh(since) => {

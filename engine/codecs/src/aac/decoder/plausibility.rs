@@ -35,7 +35,12 @@ pub(super) struct Plausibility {
 
 impl Plausibility {
     /// Judges one channel of a block. `before` is its frame before, if that is known.
-    pub fn admits(&mut self, now: &Spectrum, before: Option<&Spectrum>, bank: &mut FilterBank) -> bool {
+    pub fn admits(
+        &mut self,
+        now: &Spectrum,
+        before: Option<&Spectrum>,
+        bank: &mut FilterBank,
+    ) -> bool {
         let power = vectorised!(_simd => now.power());
         self.candidate = self.candidate.max(power);
         let leaps = power > HARMLESS && power > LEAP * self.loudest;

@@ -61,7 +61,12 @@ impl Tools {
     }
 
     /// `None` without SBR.
-    pub fn sbr_setup(&self, config: &AudioConfig, kind: ElementKind, has_ps: bool) -> Option<SbrSetup> {
+    pub fn sbr_setup(
+        &self,
+        config: &AudioConfig,
+        kind: ElementKind,
+        has_ps: bool,
+    ) -> Option<SbrSetup> {
         self.has_sbr.then(|| SbrSetup {
             is_pair: kind == ElementKind::Pair,
             core_rate: config.rate,

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::prediction::PredictionWatch;
 use crate::aac::headers::access_unit;
 use crate::aac::syntax::adts::{HEADER_BYTES, Header};
 use crate::aac::syntax::{AudioConfig, Scan, Transport};
@@ -29,7 +28,6 @@ fn measure(bytes: &[u8]) -> Result<SyncHeader, NoHeader> {
 #[derive(Default)]
 struct Reader {
     last: Option<(Header, Arc<AudioConfig>)>,
-    prediction: PredictionWatch,
 }
 
 impl FrameReader for Reader {
@@ -52,7 +50,6 @@ impl FrameReader for Reader {
             header.blocks = usual_blocks;
         }
         self.last = Some((header, config.clone()));
-        let unit = access_unit(Transport::Adts(header, config), header.blocks, frame.to_vec());
-        Some(self.prediction.name(unit))
+        Some(access_unit(Transport::Adts(header, config), header.blocks, frame.to_vec()))
     }
 }

@@ -4,7 +4,6 @@
 use std::mem::take;
 use std::sync::Arc;
 
-use super::prediction::PredictionWatch;
 use crate::aac::headers::bare_unit;
 use crate::aac::syntax::AudioConfig;
 use crate::model::{Payload, Stamp};
@@ -19,12 +18,11 @@ pub(crate) struct RawFramer {
     open: Option<AccessUnit>,
     lost: bool,
     discontinuity: bool,
-    prediction: PredictionWatch,
 }
 
 impl RawFramer {
     pub fn new(config: Arc<AudioConfig>) -> Self {
-        Self { config, open: None, lost: false, discontinuity: false, prediction: Default::default() }
+        Self { config, open: None, lost: false, discontinuity: false }
     }
 
     pub fn push(&mut self, payload: &Payload, units: &mut Vec<AccessUnit>) {
@@ -49,6 +47,6 @@ impl RawFramer {
     }
 
     pub fn finish(&mut self, units: &mut Vec<AccessUnit>) {
-        units.extend(self.open.take().map(|unit| self.prediction.name(unit)));
+        units.extend(self.open.take());
     }
 }

@@ -145,7 +145,7 @@ impl RawDataBlock {
                 }
                 kind @ (EXT_SBR_DATA | EXT_SBR_DATA_CRC) => {
                     let (bits, has_crc) = (payload.position()..end, kind == EXT_SBR_DATA_CRC);
- payload.skip(if has_crc { 10 } else { 0 });
+                    payload.skip(if has_crc { 10 } else { 0 });
                     let has_header = payload.flag();
                     let is_channel = |e: &&mut Element| e.kind as u8 <= ElementKind::Lfe as u8;
                     if let Some(element) = self.elements.iter_mut().rfind(is_channel) {

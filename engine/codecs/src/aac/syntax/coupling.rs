@@ -67,7 +67,12 @@ impl CouplingHeader {
     }
 
     /// Reads what follows the channel. The first target has a gain of one.
-    pub fn read_gains(&self, bits: &mut BitReader, side: &SideInfo, mut each: impl FnMut(&Coupling)) {
+    pub fn read_gains(
+        &self,
+        bits: &mut BitReader,
+        side: &SideInfo,
+        mut each: impl FnMut(&Coupling),
+    ) {
         let gain = |steps: i32| (-self.step * f64::from(steps)).exp2() as f32;
         for (list, &target) in self.targets.iter().enumerate() {
             let mut gains = [1.0; MAX_BANDS];

@@ -96,9 +96,13 @@ impl IcsInfo {
     }
 
     #[inline(always)]
-    pub(super) fn read(bits: &mut BitReader, [long, short]: &[Bands; 2]) -> Result<Self, Malformed> {
+    pub(super) fn read(
+        bits: &mut BitReader,
+        [long, short]: &[Bands; 2],
+    ) -> Result<Self, Malformed> {
         let fields = bits.size(4);
-        let window = [Window::Long, Window::Start, Window::EightShort, Window::Stop][fields / 2 % 4];
+        let window =
+            [Window::Long, Window::Start, Window::EightShort, Window::Stop][fields / 2 % 4];
         let shape = [WindowShape::Sine, WindowShape::KaiserBessel][fields % 2];
         let mut info = Self::long(window, shape, *long);
         if info.is_short() {

@@ -10,14 +10,13 @@ mod codebooks;
 mod config;
 pub(super) mod coupling;
 mod element;
-mod huffman;
 pub(super) mod ics_info;
 pub mod latm;
 mod metadata;
 mod prefix_code;
 mod program;
 mod rates;
-mod sbr;
+pub mod sbr;
 pub(super) mod scan;
 pub(super) mod side_info;
 pub(super) mod spectral;
@@ -26,15 +25,15 @@ pub mod usac;
 
 pub use block::{Element, RawDataBlock};
 pub use codebooks::{SAME_FACTOR, SCALE_FACTOR_CODE, SPECTRUM_CODES};
-pub use ics_info::{SHORT_WINDOWS, Window, WindowShape};
-pub use prefix_code::{Codeword, PrefixCode};
-pub use spectral::{Alphabet, ESCAPE};
 pub use config::AudioConfig;
 pub use element::ElementKind;
+pub use ics_info::{SHORT_WINDOWS, Window, WindowShape};
 pub use metadata::{Ancillary, Band, DynamicRange};
+pub use prefix_code::{Codeword, PrefixCode};
 pub use program::{MappedElement, ProgramConfig, standard_map};
 pub use sbr::{ParametricStereo, SbrPayload};
 pub use scan::{Scan, Transport, adts_crc};
+pub use spectral::{Alphabet, ESCAPE};
 pub use tables::band_edges;
 
 /// A raw data block does not follow the syntax.

@@ -38,7 +38,11 @@ impl Alphabet {
     /// Of spectrum codebook `book`, 1 to 11.
     pub const fn of(book: usize) -> Self {
         let largest = [1, 2, 4, 7, 12, ESCAPE][(book - 1) / 2];
-        Self { lines: if book < 5 { 4 } else { 2 }, largest, is_signed: matches!(book, 1 | 2 | 5 | 6) }
+        Self {
+            lines: if book < 5 { 4 } else { 2 },
+            largest,
+            is_signed: matches!(book, 1 | 2 | 5 | 6),
+        }
     }
 
     /// The lowest value of a line, and the number of values.
@@ -253,7 +257,8 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
     let books = (1..).zip(&SPECTRUM_CODES).map(|(book, code)| Book::new(code, Alphabet::of(book)));
     let powers = Vec::from_iter((0..TABULATED_POWERS).map(expand));
     let line = |value: i8| powers[usize::from(value.unsigned_abs())].copysign(value.into());
-    let squares = |from: i8, to: i8| (from..=to).flat_map(move |a| (from..=to).map(move |b| [a, b]));
+    let squares =
+        |from: i8, to: i8| (from..=to).flat_map(move |a| (from..=to).map(move |b| [a, b]));
     let mut pairs = Box::new([[[0.0; 2]; 4]; PairEntry::ROWS]);
     for values in squares(-PairEntry::LARGEST_SIGNED, PairEntry::LARGEST_SIGNED) {
         pairs[PairEntry::row_of(values, true)] = [values.map(line); 4];
@@ -261,7 +266,10 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
     for [first, second] in squares(0, ESCAPE as i8) {
         let signed = |value: i8, bit: usize| line(if bit == 1 { -value } else { value });
         pairs[PairEntry::row_of([first, second], false)] = std::array::from_fn(|signs| {
-            [signed(first, signs / 2), signed(second, if first == 0 { signs / 2 } else { signs % 2 })]
+            [
+                signed(first, signs / 2),
+                signed(second, if first == 0 { signs / 2 } else { signs % 2 }),
+            ]
         });
     }
     Tables { books: books.collect(), pairs, powers }

@@ -1,22 +1,4 @@
-//! The shapes of AAC's Huffman codes and scale factor bands (ISO/IEC 14496-3, Annex 4.A and 4.5.4).
-
-use super::huffman::Codebook;
-
-/// SBR envelopes in steps of 1.5 dB and of 3 dB, each coded along frequency and along time.
-pub(super) static SBR_ENVELOPE: [[Codebook; 2]; 2] = [
-    [
-        Codebook::new(&[0, 2, 2, 2, 2, 2, 1, 3, 3, 2, 4, 4, 4, 3, 2, 5, 6, 13, 15, 46], b""),
-        Codebook::new(&[0, 2, 2, 2, 2, 2, 2, 2, 2, 2, 1, 2, 3, 4, 2, 7, 4, 8, 72], b""),
-    ],
-    [
-        Codebook::new(&[1, 1, 1, 1, 1, 1, 0, 2, 2, 2, 2, 2, 1, 2, 3, 4, 4, 7, 10, 16], b""),
-        Codebook::new(&[1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 2, 1, 2, 5, 1, 4, 2, 3, 34], b""),
-    ],
-];
-
-/// SBR noise floors coded along time. Along frequency they use the 3 dB envelope code.
-pub(super) static SBR_NOISE: Codebook =
-    Codebook::new(&[1, 1, 1, 1, 1, 1, 0, 2, 0, 1, 1, 0, 51, 2], b"");
+//! AAC's scale factor bands (ISO/IEC 14496-3, 4.5.4).
 
 /// Where the bands of a long and of a short window start, and the last ends. Frames of 960 samples
 /// have the same bands, cut short. The limits between rates are those of Table 4.82.
