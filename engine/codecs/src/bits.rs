@@ -10,9 +10,6 @@ pub(crate) struct BitReader<'a> {
 }
 
 impl<'a> BitReader<'a> {
-    /// How many bits of [`Self::window`] are always real.
-    pub const WINDOW_BITS: usize = 57;
-
     pub fn new(bytes: &'a [u8]) -> Self {
         Self::at(bytes, 0)
     }
@@ -32,7 +29,7 @@ impl<'a> BitReader<'a> {
         self.position > self.bytes.len() * 8
     }
 
-    /// The coming bits, the first of them at the top.
+    /// The coming bits, the first of them at the top. At least 57 are real.
     #[inline]
     pub fn window(&self) -> u64 {
         let first = self.position / 8;

@@ -17,7 +17,8 @@ fn the_shared_streams() {
     let mut count = 0;
     for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
         let name = path.file_name().unwrap().to_str().unwrap();
-        if name.starts_with("lc_") || name.starts_with("he") {
+        // FFmpeg does not know channel configuration 14.
+        if (name.starts_with("lc_") || name.starts_with("he")) && !name.contains("cfg14") {
             assert_matches_ffmpeg(&std::fs::read(&path).unwrap(), name);
             count += 1;
         }

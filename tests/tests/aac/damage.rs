@@ -52,7 +52,9 @@ fn three_lost_or_wrecked_frames_fade_and_the_rest_are_silent() {
                 level_against(&run.audio, &clean, frame * length..(frame + 1) * length)
             };
             for (frame, &expected) in (FIRST..).zip(expected) {
-                assert_db(level(frame), expected, 1.5, format!("{what}, frame {frame}"));
+                // SBR lets its high band die away a little sooner.
+                let tolerance = if object_type == 2 { 1.0 } else { 3.5 };
+                assert_db(level(frame), expected, tolerance, format!("{what}, frame {frame}"));
             }
             assert!(count == 1 || level(FIRST + 4) == f64::NEG_INFINITY, "{what}");
             // SBR's header has been kept, so the high band is back without waiting for the next.

@@ -67,8 +67,8 @@ fn band_energies(samples: &[f32]) -> [f64; 6] {
     bands
 }
 
-/// Asserts 90 dB, or 80 with SBR. No two decoders substitute the same noise, so where there is any,
-/// asserts levels within 0.5 dB in every band that is within 40 dB of the loudest.
+/// Asserts 90 dB, or 80 with SBR. No two decoders substitute the same noise, so blocks with any are left
+/// out of that, and it asserts levels within 0.5 dB in every band that is within 40 dB of the loudest.
 #[track_caller]
 pub fn assert_matches_ffmpeg(stream: &[u8], name: &str) {
     let units = units(stream);
@@ -79,7 +79,12 @@ pub fn assert_matches_ffmpeg(stream: &[u8], name: &str) {
     // The order of channels is tested elsewhere, and FFmpeg makes two of mono with SBR.
     let theirs = Vec::from_iter((0..theirs.channels).map(|channel| theirs.channel(channel)));
     let (mut signal, mut noise, mut worst) = (0.0, 0.0, 0.0f64);
-    let uses_pns = blocks().any(|block| block.uses_pns);
+    let has_sbr = blocks().any(|block| block.has_sbr());
+    let noisy = Vec::from_iter(blocks().map(|block| block.uses_pns));
+    let (uses_pns, length) = (noisy.contains(&true), ours.frames() / noisy.len());
+    // A block's noise is in its own samples and the next block's, and SBR carries it further.
+    let reach = if has_sbr { 4 } else { 1 };
+    let is_exact = |block: usize| !noisy[block.saturating_sub(reach)..=block].contains(&true);
     for channel in 0..ours.channels {
         let is_in_order = ours.channels <= 2;
         let ours = ours.channel(channel);
@@ -88,7 +93,13 @@ pub fn assert_matches_ffmpeg(stream: &[u8], name: &str) {
         };
         let candidates = if is_in_order { &theirs[channel..=channel] } else { &theirs };
         let nearest = candidates.iter().min_by(|a, b| error(a).total_cmp(&error(b))).unwrap();
-        (signal, noise) = (signal + energy(nearest), noise + error(nearest));
+        for (block, (ours, theirs)) in ours.chunks(length).zip(nearest.chunks(length)).enumerate() {
+            if is_exact(block) {
+                signal += energy(theirs);
+                noise +=
+                    ours.iter().zip(theirs).map(|(a, b)| f64::from(a - b).powi(2)).sum::<f64>();
+            }
+        }
         if uses_pns {
             let (ours, theirs) = (band_energies(&ours), band_energies(nearest));
             let floor = theirs.iter().copied().fold(0.0, f64::max) * 1e-4;
@@ -96,13 +107,8 @@ pub fn assert_matches_ffmpeg(stream: &[u8], name: &str) {
             worst = heard.map(|(a, b)| (10.0 * (a / b).log10()).abs()).fold(worst, f64::max);
         }
     }
-    if uses_pns {
-        println!("{name}: bands within {worst:.2} dB");
-        assert!(worst < 0.5, "{name}: a band is {worst} dB off");
-    } else {
-        let snr = 10.0 * (signal / noise).log10();
-        println!("{name}: {snr:.1} dB");
-        let wanted = if blocks().any(|block| block.has_sbr()) { 80.0 } else { 90.0 };
-        assert!(noise == 0.0 || snr > wanted, "{name}: {snr} dB");
-    }
+    let snr = 10.0 * (signal / noise).log10();
+    println!("{name}: {snr:.1} dB, bands within {worst:.2} dB");
+    assert!(noise == 0.0 || snr > if has_sbr { 80.0 } else { 90.0 }, "{name}: {snr} dB");
+    assert!(worst < 0.5, "{name}: a band is {worst} dB off");
 }

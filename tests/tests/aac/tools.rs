@@ -21,18 +21,6 @@ fn check(recipe: Recipe, seed: u64) {
         decoder.splice();
         append(&mut ours, decoder.decode(&unit, &PLAIN).expect("a well-formed frame"));
     }
-    if std::env::var("DUMP").is_ok() {
-        let t = ffmpeg::decode(&stream, "0:a:0");
-        let l = recipe.frame_length;
-        println!(
-            "{:?}",
-            Vec::from_iter((0..60).map(|f| {
-                ours.frame_range(f * l..f * l + l).snr_db(&t.frame_range(f * l..f * l + l)) as i32
-            }))
-        );
-        std::fs::write(format!("/tmp/aac_d{}_{seed}_{l}.loas", recipe.has_coupling), &stream)
-            .unwrap();
-    } // TEMP
     let snr = ours.snr_db(&ffmpeg::decode(&stream, "0:a:0"));
     println!("{recipe:?}, seed {seed}: {snr:.1} dB");
     assert!(snr > 100.0, "{recipe:?}, seed {seed}: {snr} dB");

@@ -95,6 +95,11 @@ impl CouplingHeader {
                 }
                 bits.skip(cursor.bits.position() - bits.position());
             }
+            if self.point != CouplingPoint::AfterFilterBank {
+                // Temporal noise shaping may have spread into these bands, but they are not added.
+                let bands = gains.iter_mut().zip(side.books);
+                bands.filter(|&(_, book)| book == ZERO_BOOK).for_each(|(gain, _)| *gain = 0.0);
+            }
             each(&Coupling { point: self.point, target, gains });
         }
     }
