@@ -9,7 +9,7 @@ use std::f64::consts::{PI, TAU};
 use super::butterflies::{dft2, dft4, dft8};
 use super::mixed_radix::MixedRadix;
 use super::vector::{
-    Complex, ComplexLanes, LANES, Lanes, Simd, SimdBase, load, transpose, vectorised,
+    Complex, ComplexLanes, LANES, Lanes, Simd, SimdBase, f32x8, load, transpose, vectorised,
 };
 
 /// `output[k] = scale * sum(input[n] * cos(PI / N * (n + 1/2) * (k + 1/2)))`.
@@ -48,7 +48,8 @@ impl Dct4 {
 struct Vectors<const ROWS: usize> {
     /// The turns before the transform, between its three stages, and after it.
     before: [ComplexLanes; ROWS],
-    within_columns: [ComplexLanes; ROWS],
+    /// The same in every lane.
+    within_columns: [(f32, f32); ROWS],
     after_columns: [ComplexLanes; ROWS],
     after: [ComplexLanes; ROWS],
     rows: [ComplexLanes; ROWS],
@@ -66,8 +67,9 @@ impl<const ROWS: usize> Vectors<ROWS> {
         let place = |row: usize, lane: usize| (row * LANES + lane) as f64;
         Self {
             before: table(scale, &|row, lane| -PI * (place(row, lane) + 0.25) / (2.0 * points)),
-            within_columns: table(1.0, &|row, _| {
-                -TAU * (row / LANES * (row % LANES)) as f64 / ROWS as f64
+            within_columns: std::array::from_fn(|row| {
+                let angle = -TAU * (row / LANES * (row % LANES)) as f64 / ROWS as f64;
+                (angle.cos() as f32, angle.sin() as f32)
             }),
             after_columns: table(1.0, &|row, lane| -TAU * (row * lane) as f64 / points),
             after: table(1.0, &|row, lane| -PI * place(row, lane) / (2.0 * points)),
@@ -78,8 +80,7 @@ impl<const ROWS: usize> Vectors<ROWS> {
 
     #[inline(always)]
     fn transform<S: Simd>(&mut self, simd: S, input: &[f32], output: &mut [f32]) {
-        self.fold(simd, &input.as_chunks().0.as_chunks().0[..ROWS]);
-        self.start_columns(simd);
+        self.start_columns(simd, &input.as_chunks().0.as_chunks().0[..ROWS]);
         self.finish_columns(simd);
         self.transform_rows(simd);
         self.unfold(simd, &mut output.as_chunks_mut().0.as_chunks_mut().0[..ROWS]);
@@ -87,21 +88,15 @@ impl<const ROWS: usize> Vectors<ROWS> {
 
     /// The even samples are the real parts, and the odd ones, backwards, the imaginary parts.
     #[inline(always)]
-    fn fold<S: Simd>(&mut self, simd: S, input: &[[Lanes; 2]]) {
-        for (row, [low, high]) in input.iter().enumerate() {
-            let (even, odd) = load(simd, low).deinterleave(load(simd, high));
-            self.spare[row].re = even.to_array();
-            self.spare[ROWS - 1 - row].im = odd.reverse().to_array();
-        }
-    }
-
-    #[inline(always)]
-    fn start_columns<S: Simd>(&mut self, simd: S) {
+    fn start_columns<S: Simd>(&mut self, simd: S, input: &[[Lanes; 2]]) {
         for square in 0..Self::SQUARES {
             let mut points = [self.spare[0].load(simd); LANES];
             for (index, point) in points.iter_mut().enumerate() {
                 let row = index * Self::SQUARES + square;
-                *point = self.spare[row].load(simd) * self.before[row].load(simd);
+                let ([a, b], [c, d]) = (&input[row], &input[ROWS - 1 - row]);
+                let re = load(simd, a).unzip_low(load(simd, b));
+                let im = load(simd, c).unzip_high(load(simd, d)).reverse();
+                *point = Complex { re, im } * self.before[row].load(simd);
             }
             for (index, point) in dft8(points).into_iter().enumerate() {
                 self.rows[square * LANES + index] = point.stored();
@@ -127,7 +122,9 @@ impl<const ROWS: usize> Vectors<ROWS> {
         let mut points = [self.rows[first].load(simd); COUNT];
         for (square, point) in points.iter_mut().enumerate().skip(1) {
             let row = square * LANES + first;
-            *point = self.rows[row].load(simd) * self.within_columns[row].load(simd);
+            let (re, im) = self.within_columns[row];
+            let turn = Complex { re: f32x8::splat(simd, re), im: f32x8::splat(simd, im) };
+            *point = self.rows[row].load(simd) * turn;
         }
         points
     }

@@ -11,7 +11,7 @@ use crate::aac::rising_slope;
 use crate::aac::syntax::side_info::MAX_LINES;
 use crate::aac::syntax::{SHORT_WINDOWS, WindowShape};
 use crate::dsp::Dct4;
-use crate::dsp::vector::vectorised;
+use crate::dsp::vector::{Simd, SimdBase, load, vectorised};
 
 #[repr(align(32))]
 struct Aligned<const LENGTH: usize>([f32; LENGTH]);
@@ -125,8 +125,10 @@ impl FilterBank {
         }
         overlap.silent_frames = if spectrum.is_silent { overlap.silent_frames + 1 } else { 0 };
         let buffer = &mut overlap.buffer.0[..2 * length];
-        buffer.copy_within(length.., 0);
-        buffer[length..].fill(0.0);
+        if spectrum.is_silent || info.is_short() {
+            buffer.copy_within(length.., 0);
+            buffer[length..].fill(0.0);
+        }
         if spectrum.is_silent {
             return;
         }
@@ -141,7 +143,7 @@ impl FilterBank {
             self.long.transform(lines, folded);
             let rise = rising.of_long_window(info.window.rises_steeply());
             let fall = falling.of_long_window(info.window.falls_steeply());
-            return vectorised!(_simd => add_window(folded, rise, fall, buffer));
+            return vectorised!(simd => overlap_long(simd, folded, rise, fall, buffer));
         }
         let step = folded.len();
         for (window, lines) in lines.chunks_exact(step).enumerate() {
@@ -150,6 +152,24 @@ impl FilterBank {
             let out = &mut buffer[(length - step) / 2 + window * step..][..2 * step];
             vectorised!(_simd => add_window(folded, rise, &falling.short, out));
         }
+    }
+}
+
+/// Moves `buffer` on by a frame and adds a long window to it, in one pass.
+#[inline(always)]
+fn overlap_long<S: Simd>(simd: S, folded: &[f32], rise: &[f32], fall: &[f32], buffer: &mut [f32]) {
+    let folded = folded.as_chunks().0;
+    let rows = folded.len();
+    let (rise, fall) = (&rise.as_chunks().0[..rows], &fall.as_chunks().0[..rows]);
+    let (out, kept) = buffer.as_chunks_mut().0[..2 * rows].split_at_mut(rows);
+    for early in 0..rows / 2 {
+        let late = rows - 1 - early;
+        let head = load(simd, &folded[rows / 2 + early]);
+        out[early] = (load(simd, &kept[early]) + head * load(simd, &rise[early])).to_array();
+        out[late] = (load(simd, &kept[late]) - head.reverse() * load(simd, &rise[late])).to_array();
+        let tail = -load(simd, &folded[rows / 2 - 1 - early]);
+        kept[early] = (tail * load(simd, &fall[late])).reverse().to_array();
+        kept[late] = (tail * load(simd, &fall[early]).reverse()).to_array();
     }
 }
 

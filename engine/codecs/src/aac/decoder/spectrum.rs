@@ -68,7 +68,12 @@ pub(super) fn energy(values: &[f32]) -> f32 {
             *sum += value * value;
         }
     }
-    sums.iter().sum::<f32>() + rest.iter().map(|value| value * value).sum::<f32>()
+    for width in [16, 8, 4, 2, 1] {
+        for lane in 0..width {
+            sums[lane] += sums[lane + width];
+        }
+    }
+    rest.iter().fold(sums[0], |sum, value| sum + value * value)
 }
 
 /// The gain of a scale factor: 2^((factor - 100) / 4) (ISO/IEC 14496-3, 4.6.2.3.3).

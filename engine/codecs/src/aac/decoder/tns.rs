@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use super::spectrum::Spectrum;
 use crate::aac::syntax::side_info::{MAX_TNS_ORDER, TnsFilter};
-use crate::dsp::vector::vectorised;
+use crate::dsp::vector::{Simd, SimdBase, f32x4, vectorised};
 
 /// Far below hearing. It keeps a filter that dies away among zeros clear of subnormal numbers,
 /// which are slow.
@@ -47,10 +47,10 @@ pub(super) fn apply(spectrum: &mut Spectrum, band_limits: [usize; 2]) {
             lines.reverse();
         }
         match filter.coefficients.len() {
-            ..=4 => vectorised!(_simd => run::<4>(&taps, lines)),
-            5..=8 => vectorised!(_simd => run::<8>(&taps, lines)),
-            9..=12 => vectorised!(_simd => run::<12>(&taps, lines)),
-            _ => run::<MAX_TNS_ORDER>(&taps, lines),
+            ..=4 => vectorised!(simd => run::<_, 4>(simd, &taps, lines)),
+            5..=8 => vectorised!(simd => run::<_, 8>(simd, &taps, lines)),
+            9..=12 => vectorised!(simd => run::<_, 12>(simd, &taps, lines)),
+            _ => vectorised!(simd => run::<_, MAX_TNS_ORDER>(simd, &taps, lines)),
         }
         if filter.runs_downwards {
             lines.reverse();
@@ -74,7 +74,7 @@ fn taps(filter: &TnsFilter) -> [f32; MAX_TNS_ORDER] {
 /// Works out four lines at a time, each as a weighted sum of the four inputs and of the outputs
 /// before them, so that a line need not wait for its neighbour.
 #[inline(always)]
-fn run<const ORDER: usize>(taps: &[f32; MAX_TNS_ORDER], lines: &mut [f32]) {
+fn run<S: Simd, const ORDER: usize>(simd: S, taps: &[f32; MAX_TNS_ORDER], lines: &mut [f32]) {
     // What four outputs become if the filter is given these inputs, with nothing before them.
     let response = |mut quad: [f32; 4]| {
         for line in 1..4 {
@@ -90,13 +90,17 @@ fn run<const ORDER: usize>(taps: &[f32; MAX_TNS_ORDER], lines: &mut [f32]) {
     });
     let mut outputs = [0.0; ORDER];
     for quad in lines.as_chunks_mut::<4>().0 {
-        let mut sum = [BIAS; 4];
-        let terms = of_inputs.iter().zip(&*quad).chain(of_outputs.iter().zip(&outputs));
-        terms.for_each(|(weights, value)| {
-            sum = std::array::from_fn(|at| sum[at] + weights[at] * value);
-        });
-        *quad = sum;
+        let mut sum = f32x4::splat(simd, BIAS);
+        for input in 0..4 {
+            sum += f32x4::load_array_ref(simd, &of_inputs[input]) * quad[input];
+        }
+        // Added in pairs, so that the latest outputs wait for few additions.
+        for first in (0..ORDER).step_by(4) {
+            let term = |at: usize| f32x4::load_array_ref(simd, &of_outputs[at]) * outputs[at];
+            sum += (term(first) + term(first + 1)) + (term(first + 2) + term(first + 3));
+        }
+        *quad = sum.to_array();
         outputs.copy_within(4.., 0);
-        outputs[ORDER - 4..].copy_from_slice(&sum);
+        outputs[ORDER - 4..].copy_from_slice(quad);
     }
 }

@@ -81,10 +81,12 @@ impl Stride {
         Self((lines << 5 | bits) as u8)
     }
 
+    #[inline(always)]
     fn bits(self) -> usize {
         usize::from(self.0 % 64)
     }
 
+    #[inline(always)]
     fn lines(self) -> usize {
         usize::from(self.0 / 64) * 2
     }
@@ -112,9 +114,9 @@ impl PairEntry {
     }
 
     #[inline(always)]
-    fn lines(self, window: u64, tables: &Tables) -> [f32; 2] {
+    fn lines(self, window: u64, pairs: &Pairs) -> [f32; 2] {
         let signs = window << (self.0 % 64) >> 62;
-        tables.pairs[usize::from(self.0 / 64)][signs as usize]
+        pairs[usize::from(self.0 / 64)][signs as usize]
     }
 }
 
@@ -189,6 +191,7 @@ impl Book {
         range: Range<usize>,
     ) -> Result<(), Malformed> {
         let (mut cursor, mut line, mut index) = (Cursor::new(bits.clone()), range.start, 0);
+        let pairs = &*tables.pairs;
         while line < range.end.min(MAX_LINES) {
             index = (cursor.window >> (64 - INDEX_BITS)) as usize;
             let (stride, out) = (self.strides[index], &mut lines[line..line + 4]);
@@ -201,8 +204,8 @@ impl Book {
             }
             if KEEPS {
                 let [first, second] = self.pairs[index];
-                out[..2].copy_from_slice(&first.lines(cursor.window, tables));
-                out[2..].copy_from_slice(&second.lines(cursor.window, tables));
+                out[..2].copy_from_slice(&first.lines(cursor.window, pairs));
+                out[2..].copy_from_slice(&second.lines(cursor.window, pairs));
             }
             cursor.advance(stride.bits());
             line += stride.lines();
@@ -246,10 +249,12 @@ impl Book {
     }
 }
 
+/// Two lines, by their values and then by the two bits that may be their signs.
+type Pairs = [[[f32; 2]; 4]; PairEntry::ROWS];
+
 struct Tables {
     books: Vec<Book>,
-    /// Two lines, by their values and then by the two bits that may be their signs.
-    pairs: Box<[[[f32; 2]; 4]; PairEntry::ROWS]>,
+    pairs: Box<Pairs>,
     powers: Vec<f32>,
 }
 
