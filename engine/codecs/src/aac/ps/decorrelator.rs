@@ -70,9 +70,9 @@ impl Decorrelator {
         Self { links: Default::default(), scratch: [Default::default(); _] }
     }
 
-    /// Forgets the columns from `first` up.
-    pub fn clear_from(&mut self, first: usize) {
-        self.links.iter_mut().skip(first).for_each(|links| *links = Default::default());
+    /// All that the filters of each column hold.
+    pub fn links(&mut self) -> impl Iterator<Item = &mut [ComplexLanes]> {
+        self.links.iter_mut().map(|links| links.as_flattened_mut())
     }
 
     /// Fills `output`, which is as long as the frame.

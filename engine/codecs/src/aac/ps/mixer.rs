@@ -47,6 +47,13 @@ impl Column<'_> {
         let mut from = self.gather(simd, &path[0].1);
         for pair in path.windows(2) {
             let (slots, to) = (pair[0].0..pair[1].0.min(MAX_SLOTS), self.gather(simd, &pair[1].1));
+            // Negative frequencies start each envelope from the conjugate matrix, but end it on the
+            // matrix itself. That is what FFmpeg's output shows, and no other oracle has phases.
+            if let Some(signs) = self.signs {
+                for entry in &mut from[4..] {
+                    *entry *= load(simd, signs);
+                }
+            }
             let mut step = to;
             for (step, from) in step.iter_mut().zip(from) {
                 *step = (*step - from) * (1.0 / slots.len().max(1) as f32);
@@ -66,13 +73,7 @@ impl Column<'_> {
         for (row, &band) in rows.iter_mut().zip(self.bands) {
             *row = load(simd, &matrices[band]);
         }
-        let mut entries = transpose(rows);
-        if let Some(signs) = self.signs {
-            for entry in &mut entries[4..] {
-                *entry *= load(simd, signs);
-            }
-        }
-        entries
+        transpose(rows)
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@ use super::layout::{Layout, MAX_COLUMNS};
 use super::matrices::Matrices;
 use super::mixer::Column;
 use super::transients::Ducker;
-use crate::aac::qmf::{COLUMNS, MAX_SLOTS, Slot, transposed};
+use crate::aac::qmf::{COLUMNS, MAX_SLOTS, SUBBANDS, Slot, transposed};
 use crate::dsp::vector::{ComplexLanes, LANES, Lanes, Simd, vectorised};
 
 /// The most columns that hold parts of split subbands.
@@ -39,8 +39,8 @@ impl Plan {
 pub(super) struct Widener {
     /// The mono signal in each column of hybrid bands.
     mono: [Delayed; MAX_COLUMNS],
-    /// The columns that were in use in the last frame. The others are silent.
-    columns: usize,
+    /// Where the spectrum ended in the last frame, and in the one before.
+ earlier_subbands: [usize; 2],
     ducker: Ducker,
     decorrelator: Decorrelator,
     /// The places of the split columns, in vectors of eight slots.
@@ -56,7 +56,7 @@ impl Widener {
         let nothing = ComplexLanes::default();
         Self {
             mono: [[nothing; _]; _],
-            columns: 0,
+            earlier_subbands: [0; 2],
             ducker: Ducker::NEW,
             decorrelator: Decorrelator::new(),
             places: [[nothing; _]; _],
@@ -68,15 +68,22 @@ impl Widener {
 
     /// Forgets all sound.
     pub fn clear(&mut self) {
-        self.clear_from(0, 0);
+        self.forget_from(0);
         self.places.fill(Default::default());
         self.ducker = Ducker::NEW;
+        self.earlier_subbands = [SUBBANDS; 2];
     }
 
-    fn clear_from(&mut self, column: usize, subband: usize) {
-        self.mono[column..].fill([ComplexLanes::default(); _]);
-        self.decorrelator.clear_from(column);
-        self.sides.as_flattened_mut().iter_mut().for_each(|slot| slot.clear_from(subband));
+    /// Empties the delay lines from `place` up.
+    fn forget_from(&mut self, place: usize) {
+        let delayed = self.mono.iter_mut().map(|column| &mut column[..LONG_DELAY]);
+        for (column, samples) in delayed.enumerate().chain(self.decorrelator.links().enumerate()) {
+            let lane = place.saturating_sub(column * LANES).min(LANES);
+            for ComplexLanes { re, im } in samples {
+                re[lane..].fill(0.0);
+                im[lane..].fill(0.0);
+            }
+        }
     }
 
     /// `slots` is the frame with its margins, and is silent from the QMF subband `subbands` up.
@@ -89,12 +96,17 @@ impl Widener {
         path: &[(usize, Matrices)],
         phase_bands: usize,
     ) {
-        let columns = plan.layout.columns(subbands);
-        if std::mem::replace(&mut self.columns, columns) > columns {
-            self.clear_from(columns, (columns - plan.layout.extra_columns) * LANES);
+        let [last, before_last] = self.earlier_subbands;
+        self.earlier_subbands = [subbands, last];
+        // The delay lines hold nothing above the top band, though the last frame's high
+        // band may reach a few slots into this one.
+        if subbands < last.max(before_last) {
+            self.forget_from(plan.layout.place_of(subbands));
+            self.sides.as_flattened_mut().iter_mut().for_each(|slot| slot.clear_from(subbands));
         }
+        let columns = plan.layout.columns(subbands.max(last));
         let count = slots.len() - 2 * MARGIN;
-        vectorised!(simd => self.split(simd, plan, slots));
+        vectorised!(simd => self.split(simd, plan, slots, columns));
         let (mono, bands) = (&self.mono[..columns], plan.layout.parameter_bands);
         vectorised!(simd => self.ducker.measure(simd, mono, &plan.bands, bands, count));
         for column in 0..columns {
@@ -109,7 +121,7 @@ impl Widener {
     }
 
     #[inline(always)]
-    fn split<S: Simd>(&mut self, simd: S, plan: &Plan, slots: &[Slot]) {
+    fn split<S: Simd>(&mut self, simd: S, plan: &Plan, slots: &[Slot], columns: usize) {
         let (layout, frame) = (plan.layout, &slots[MARGIN..slots.len() - MARGIN]);
         plan.filters.split(simd, layout, slots, &mut self.places[layout.parts()]);
         for subband in layout.splits.len()..LANES {
@@ -119,7 +131,7 @@ impl Widener {
                 place[index / LANES].im[index % LANES] = slot.im[subband];
             }
         }
-        let (split, unsplit) = self.mono[..self.columns].split_at_mut(layout.extra_columns + 1);
+        let (split, unsplit) = self.mono[..columns].split_at_mut(layout.extra_columns + 1);
         for (column, places) in split.iter_mut().zip(self.places.as_chunks::<LANES>().0) {
             for block in 0..BLOCKS {
                 let mut rows = [places[0][block].load(simd); LANES];

@@ -130,7 +130,7 @@ impl Channel {
             self.slots[finished..BEFORE + AHEAD].iter_mut().for_each(|it| it.clear_from(crossover));
         }
 
-        self.generator.follow(modes);
+        self.generator.follow(&modes[..bands.noise.len() - 1]);
         if !self.core_is_silent() {
             let slots =
                 &mut self.slots[BEFORE - generator::ORDER..BEFORE + self.frame_slots + AHEAD];

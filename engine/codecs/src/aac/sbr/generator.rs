@@ -18,10 +18,8 @@ pub(super) struct Generator {
 }
 
 impl Generator {
-    /// Moves the chirp factors on by a frame (4.6.18.6.2).
-    pub fn follow(&mut self, modes: [u8; MAX_NOISE_BANDS]) {
-        for (band, chirp) in self.chirps.iter_mut().enumerate() {
-            let goal = match (self.modes[band], modes[band]) {
+    /// Moves the chirp factors on by a frame (4.6.18.6.2). `modes` has an entry for each noise band.
+    pub fn follow(&mut self, modes: &[u8]) { for ((chirp, last), &mode) in self.chirps.iter_mut().zip(&mut self.modes).zip(modes) { let goal = match (std::mem::replace(last, mode), mode) {
                 (0, 1) | (1, 0) => 0.6,
                 (_, 0) => 0.0,
                 (_, 1) => 0.75,
@@ -32,7 +30,7 @@ impl Generator {
             let smoothed = (1.0 - inertia) * goal + inertia * *chirp;
             *chirp = if smoothed < 0.015625 { 0.0 } else { smoothed };
         }
-        self.modes = modes;
+        
     }
 
     /// Fills the high band in the range `span` of a frame's slots. `slots` starts [`ORDER`] before
