@@ -5,8 +5,8 @@ use std::array::from_fn;
 use std::f64::consts::PI;
 
 use super::layout::Layout;
-use crate::aac::qmf::{MAX_SLOTS, scaled, zero};
-use crate::dsp::vector::{Complex, ComplexLanes, LANES, Lanes, Select, Simd, SimdBase, load};
+use crate::aac::qmf::{MAX_SLOTS, scaled, select, zero};
+use crate::dsp::vector::{ComplexLanes, LANES, Lanes, Simd, SimdBase, load};
 
 /// The QMF subbands where the all-pass filters end, and where the long delay does.
 const ALL_PASS_END: usize = 23;
@@ -63,11 +63,16 @@ pub(super) struct Decorrelator {
     links: [[[ComplexLanes; LINKS.len()]; LONGEST_LINK]; MAX_ALL_PASS_COLUMNS],
     /// The same through a frame, for the column in hand.
     scratch: [[ComplexLanes; LINKS.len()]; LONGEST_LINK + MAX_SLOTS],
+    filtered: [ComplexLanes; MAX_SLOTS],
 }
 
 impl Decorrelator {
     pub fn new() -> Self {
-        Self { links: Default::default(), scratch: [Default::default(); _] }
+        Self {
+            links: Default::default(),
+            scratch: [Default::default(); _],
+            filtered: Default::default(),
+        }
     }
 
     /// All that the filters of each column hold.
@@ -75,26 +80,25 @@ impl Decorrelator {
         self.links.iter_mut().map(|links| links.as_flattened_mut())
     }
 
-    /// Fills `output`, which is as long as the frame.
+    /// Decorrelates `slots` slots of a column.
     #[inline(always)]
-    pub fn process<S: Simd>(
-        &mut self,
+    pub fn process<'a, S: Simd>(
+        &'a mut self,
         simd: S,
         (layout, coefficients): (&Layout, &Coefficients),
         column: usize,
-        input: &Delayed,
-        output: &mut [ComplexLanes],
-    ) {
+        input: &'a Delayed,
+        slots: usize,
+    ) -> Decorrelated<'a> {
         let lanes_below = |subband| layout.place_of(subband).saturating_sub(column * LANES);
-        let (all_pass_lanes, long_lanes) = (lanes_below(ALL_PASS_END), lanes_below(LONG_DELAY_END));
-        if all_pass_lanes > 0 {
-            let input = &input[LONG_DELAY - ALL_PASS_DELAY..];
-            self.all_pass(simd, &coefficients.0[column], column, input, output);
+        let delayed = |delay: usize| &input[LONG_DELAY - delay..][..slots];
+        let lower_lanes = lanes_below(ALL_PASS_END);
+        if lower_lanes == 0 {
+            let (lower, upper) = (delayed(LONG_DELAY), delayed(SHORT_DELAY));
+            return Decorrelated { lower_lanes: lanes_below(LONG_DELAY_END), lower, upper };
         }
-        if long_lanes > 0 {
-            overlay(simd, all_pass_lanes, input, output);
-        }
-        overlay(simd, long_lanes, &input[LONG_DELAY - SHORT_DELAY..], output);
+        self.all_pass(simd, &coefficients.0[column], column, delayed(ALL_PASS_DELAY));
+        Decorrelated { lower_lanes, lower: &self.filtered[..slots], upper: delayed(LONG_DELAY) }
     }
 
     #[inline(always)]
@@ -104,11 +108,10 @@ impl Decorrelator {
         coefficients: &AllPass,
         column: usize,
         input: &[ComplexLanes],
-        output: &mut [ComplexLanes],
     ) {
         let links = &mut self.scratch;
         links[..LONGEST_LINK].copy_from_slice(&self.links[column]);
-        for (slot, (output, input)) in output.iter_mut().zip(input).enumerate().take(MAX_SLOTS) {
+        for (slot, (output, input)) in self.filtered.iter_mut().zip(input).enumerate() {
             let mut signal = input.load(simd) * coefficients.turn.load(simd);
             for (link, (delay, ..)) in LINKS.into_iter().enumerate() {
                 let feedback = load(simd, &coefficients.feedback[link]);
@@ -120,26 +123,18 @@ impl Decorrelator {
             }
             *output = signal.stored();
         }
-        let last = links[output.len()..].as_flattened();
+        let last = links[input.len()..].as_flattened();
         for (kept, samples) in self.links[column].as_flattened_mut().iter_mut().zip(last) {
-            let (samples, nothing) = (samples.load(simd), zero(simd).re);
+            let samples = samples.load(simd);
             let counts = (samples.re.abs() + samples.im.abs()).simd_ge(NEGLIGIBLE);
-            let (re, im) = (counts.select(samples.re, nothing), counts.select(samples.im, nothing));
-            *kept = Complex { re, im }.stored();
+            *kept = select(counts, samples, zero(simd)).stored();
         }
     }
 }
 
-/// Replaces the lanes from `first` up.
-#[inline(always)]
-fn overlay<S: Simd>(simd: S, first: usize, input: &[ComplexLanes], output: &mut [ComplexLanes]) {
-    if first >= LANES {
-        return;
-    }
-    let is_new = load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]).simd_ge(first as f32);
-    for (output, input) in output.iter_mut().zip(input) {
-        let (old, new) = (output.load(simd), input.load(simd));
-        *output = Complex { re: is_new.select(new.re, old.re), im: is_new.select(new.im, old.im) }
-            .stored();
-    }
+/// A decorrelated column. Its lower lanes may be made in one way, and the others in another.
+pub(super) struct Decorrelated<'a> {
+    pub lower_lanes: usize,
+    pub lower: &'a [ComplexLanes],
+    pub upper: &'a [ComplexLanes],
 }

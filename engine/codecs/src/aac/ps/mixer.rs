@@ -4,8 +4,8 @@
 use std::ops::Range;
 
 use super::matrices::Matrices;
-use crate::aac::qmf::{MAX_SLOTS, Slot, scaled};
-use crate::dsp::vector::{Complex, ComplexLanes, LANES, Lanes, Simd, f32x8, load, transpose};
+use crate::aac::qmf::{MAX_SLOTS, Slot, scaled, transpose};
+use crate::dsp::vector::{Complex, ComplexLanes, LANES, Lanes, Simd, f32x8, load};
 
 /// Where a column of left and right goes.
 pub(super) trait Sink {

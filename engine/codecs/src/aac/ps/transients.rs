@@ -1,12 +1,10 @@
 //! Turns the decorrelated signal down after a transient, which it would smear (ISO/IEC 14496-3,
 //! 8.6.4.5.3 and 8.6.4.5.4).
 
-use super::decorrelator::{Delayed, LONG_DELAY};
+use super::decorrelator::{Decorrelated, Delayed, LONG_DELAY};
 use super::parameters::MAX_BANDS;
-use crate::aac::qmf::{MAX_SLOTS, power, scaled};
-use crate::dsp::vector::{
-    ComplexLanes, LANES, Lanes, Select, Simd, SimdBase, f32x8, load, transpose,
-};
+use crate::aac::qmf::{MAX_SLOTS, lanes_below, power, scaled, select, transpose};
+use crate::dsp::vector::{ComplexLanes, LANES, Lanes, Select, Simd, SimdBase, f32x8, load};
 
 const PEAK_DECAY: f32 = 0.765_928_3;
 const SMOOTHING: f32 = 0.25;
@@ -73,21 +71,29 @@ impl Ducker {
 
     /// Applies the gains to a column whose lanes are in `bands`.
     #[inline(always)]
-    pub fn duck<S: Simd>(&self, simd: S, bands: &[usize; LANES], column: &mut [ComplexLanes]) {
-        let lanes = load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
-        for (column, rows) in column.chunks_mut(LANES).zip(self.gains.as_chunks::<LANES>().0) {
-            let mut gains = [lanes; LANES];
+    pub fn duck<S: Simd>(
+        &self,
+        simd: S,
+        bands: &[usize; LANES],
+        input: Decorrelated,
+        output: &mut [ComplexLanes; MAX_SLOTS],
+    ) {
+        let is_lower = lanes_below(simd, input.lower_lanes);
+        for (block, rows) in self.gains.as_chunks::<LANES>().0.iter().enumerate() {
+            let mut gains = [f32x8::splat(simd, 0.0); LANES];
             for (lane, &band) in bands.iter().enumerate() {
                 if lane == 0 || band != bands[lane - 1] {
-                    let is_from_here = lanes.simd_ge(lane as f32);
+                    let is_done = lanes_below(simd, lane);
                     for (gain, row) in gains.iter_mut().zip(rows) {
-                        *gain = is_from_here
-                            .select(f32x8::splat(simd, row.as_flattened()[band]), *gain);
+                        *gain = is_done.select(*gain, f32x8::splat(simd, row.as_flattened()[band]));
                     }
                 }
             }
-            for (samples, gain) in column.iter_mut().zip(gains) {
-                *samples = scaled(samples.load(simd), gain).stored();
+            for (slot, gain) in (block * LANES..).zip(gains) {
+                if let (Some(lower), Some(upper)) = (input.lower.get(slot), input.upper.get(slot)) {
+                    output[slot] =
+                        scaled(select(is_lower, lower.load(simd), upper.load(simd)), gain).stored();
+                }
             }
         }
     }

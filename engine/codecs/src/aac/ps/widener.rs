@@ -40,7 +40,7 @@ pub(super) struct Widener {
     /// The mono signal in each column of hybrid bands.
     mono: [Delayed; MAX_COLUMNS],
     /// Where the spectrum ended in the last frame, and in the one before.
- earlier_subbands: [usize; 2],
+    earlier_subbands: [usize; 2],
     ducker: Ducker,
     decorrelator: Decorrelator,
     /// The places of the split columns, in vectors of eight slots.
@@ -152,9 +152,9 @@ impl Widener {
 
     #[inline(always)]
     fn decorrelate<S: Simd>(&mut self, simd: S, plan: &Plan, column: usize, slots: usize) {
-        let (tables, output) = ((plan.layout, &plan.all_pass), &mut self.decorrelated[..slots]);
-        self.decorrelator.process(simd, tables, column, &self.mono[column], output);
-        self.ducker.duck(simd, &plan.bands[column], output);
+        let tables = (plan.layout, &plan.all_pass);
+        let raw = self.decorrelator.process(simd, tables, column, &self.mono[column], slots);
+        self.ducker.duck(simd, &plan.bands[column], raw, &mut self.decorrelated);
     }
 
     #[inline(always)]

@@ -46,6 +46,7 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
 #[repr(C, align(32))]
 pub(in crate::aac) struct Analysis {
     samples: [Lanes; HISTORY + MAX_SLOTS * STEP],
+    folded: [[ComplexLanes; STEP]; MAX_SLOTS],
     /// The turn after the transform, and the same with zeros from the crossover up.
     all_after: [ComplexLanes; STEP],
     after: [ComplexLanes; STEP],
@@ -62,6 +63,7 @@ impl Analysis {
             from_fn(|row| ComplexLanes::polar(2.0 * FULL_SCALE, |lane| angle(LANES * row + lane)));
         Self {
             samples: [[0.0; _]; _],
+            folded: Default::default(),
             all_after: after,
             after,
             crossover: CORE_SUBBANDS,
@@ -105,19 +107,48 @@ impl Analysis {
             slots.fill(Slot::SILENT);
             return peak;
         }
-        for (index, pair) in slots.as_chunks_mut().0.iter_mut().enumerate() {
-            self.split_pair(simd, 2 * index * STEP, pair);
+        for row in 0..STEP {
+            self.fold(simd, row, slots.len());
+        }
+        for (folded, pair) in self.folded.as_chunks().0.iter().zip(slots.as_chunks_mut().0) {
+            self.transform(simd, folded, pair);
         }
         self.samples.copy_within(input.len()..input.len() + HISTORY, 0);
         self.is_silent = peak == 0.0;
         peak
     }
 
+    /// Works out vector `row` of each slot's 32 points.
     #[inline(always)]
-    fn split_pair<S: Simd>(&self, simd: S, first: usize, slots: &mut [Slot; 2]) {
-        let samples = &self.samples[first..first + HISTORY + 2 * STEP];
-        let [a, b, c, d] = self.fold(simd, samples);
-        let [e, f, g, h] = self.fold(simd, &samples[STEP..]);
+    fn fold<S: Simd>(&mut self, simd: S, row: usize, slots: usize) {
+        let mut weights = [zero(simd); 5];
+        for (weights, run) in weights.iter_mut().zip(&self.tables.window) {
+            *weights = run[row].load(simd);
+        }
+        let (turn, samples) =
+            (self.tables.before[row].load(simd), self.samples.as_chunks::<STEP>().0);
+        for slot in 0..slots.min(MAX_SLOTS) {
+            let mut sum = zero(simd);
+            for (run, weights) in weights.iter().enumerate() {
+                let term = Complex {
+                    re: load(simd, &samples[slot + 2 * run][row]) * weights.re,
+                    im: load(simd, &samples[slot + 2 * run + 1][row]) * weights.im,
+                };
+                sum = if run == 0 { term } else { sum + term };
+            }
+            self.folded[slot][row] = (sum * turn).stored();
+        }
+    }
+
+    #[inline(always)]
+    fn transform<S: Simd>(
+        &self,
+        simd: S,
+        folded: &[[ComplexLanes; STEP]; 2],
+        slots: &mut [Slot; 2],
+    ) {
+        let [a, b, c, d] = self.first_stage(simd, &folded[0]);
+        let [e, f, g, h] = self.first_stage(simd, &folded[1]);
         // Each half of a vector now belongs to one slot.
         let points = dft8(transposed([a, b, c, d, e, f, g, h]));
         for row in 0..STEP {
@@ -134,22 +165,13 @@ impl Analysis {
         }
     }
 
-    /// The window, and the first stage of the transform.
     #[inline(always)]
-    fn fold<S: Simd>(&self, simd: S, samples: &[Lanes]) -> [Complex<S>; STEP] {
-        let mut points = [zero(simd); STEP];
-        for (row, point) in points.iter_mut().enumerate() {
-            for (run, weights) in self.tables.window.iter().enumerate() {
-                let (at, weights) = (2 * STEP * run + row, weights[row].load(simd));
-                let term = Complex {
-                    re: load(simd, &samples[at]) * weights.re,
-                    im: load(simd, &samples[at + STEP]) * weights.im,
-                };
-                *point = if run == 0 { term } else { *point + term };
-            }
-            *point = *point * self.tables.before[row].load(simd);
-        }
-        points = dft4(points);
+    fn first_stage<S: Simd>(
+        &self,
+        simd: S,
+        [a, b, c, d]: &[ComplexLanes; STEP],
+    ) -> [Complex<S>; STEP] {
+        let mut points = dft4([a.load(simd), b.load(simd), c.load(simd), d.load(simd)]);
         for (row, point) in points.iter_mut().enumerate().skip(1) {
             *point = *point * self.tables.between[row].load(simd);
         }

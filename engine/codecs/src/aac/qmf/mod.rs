@@ -4,12 +4,14 @@
 //! eight neighbouring subbands of one slot, and is called a column.
 
 mod analysis;
+mod lanes;
 mod synthesis;
 mod window;
 
 pub(super) use self::analysis::Analysis;
+pub(super) use self::lanes::{lanes_below, power, scaled, select, transpose, transposed, zero};
 pub(super) use self::synthesis::Synthesis;
-use crate::dsp::vector::{Complex, LANES, Simd, SimdBase, f32x8, transpose};
+use crate::dsp::vector::{Complex, LANES, Simd, SimdBase, f32x8};
 
 pub(super) const SUBBANDS: usize = 64;
 /// The subbands that the core's samples are split into.
@@ -56,36 +58,6 @@ impl Slot {
         self.re[first..].fill(0.0);
         self.im[first..].fill(0.0);
     }
-}
-
-#[inline(always)]
-pub(super) fn zero<S: Simd>(simd: S) -> Complex<S> {
-    Complex { re: f32x8::splat(simd, 0.0), im: f32x8::splat(simd, 0.0) }
-}
-
-#[inline(always)]
-pub(super) fn scaled<S: Simd>(z: Complex<S>, gain: f32x8<S>) -> Complex<S> {
-    Complex { re: z.re * gain, im: z.im * gain }
-}
-
-/// The squared magnitude.
-#[inline(always)]
-pub(super) fn power<S: Simd>(z: Complex<S>) -> f32x8<S> {
-    z.re * z.re + z.im * z.im
-}
-
-/// Lane `j` of row `i` becomes lane `i` of row `j`.
-#[inline(always)]
-pub(super) fn transposed<S: Simd>(mut rows: [Complex<S>; LANES]) -> [Complex<S>; LANES] {
-    let (mut re, mut im) = ([rows[0].re; LANES], [rows[0].im; LANES]);
-    for (index, row) in rows.iter().enumerate() {
-        (re[index], im[index]) = (row.re, row.im);
-    }
-    let (re, im) = (transpose(re), transpose(im));
-    for (index, row) in rows.iter_mut().enumerate() {
-        *row = Complex { re: re[index], im: im[index] };
-    }
-    rows
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 use std::sync::LazyLock;
 
-use super::{COLUMNS, FULL_SCALE, MAX_SLOTS, PerSubband, Slot, scaled, transposed, window, zero};
+use super::{COLUMNS, FULL_SCALE, MAX_SLOTS, PerSubband, Slot, scaled, transpose, window, zero};
 use crate::dsp::butterflies::dft8;
 use crate::dsp::vector::{Complex, ComplexLanes, LANES, Lanes, Simd, SimdBase, load, vectorised};
 
@@ -86,26 +86,19 @@ impl Synthesis {
         gains: Option<&[PerSubband]>,
         output: &mut [Lanes],
     ) {
+        // Each stage has a loop of its own, so that the processor can work on several slots at once.
         for (index, slot) in slots.iter().enumerate().take(MAX_SLOTS) {
-            let mut columns = [zero(simd); COLUMNS];
-            for (column, samples) in columns.iter_mut().enumerate().take(WIDTH) {
-                *samples = slot.load(simd, LANES * column);
+            match gains {
+                Some(gains) => self.first_stage::<S, WIDTH>(simd, index, slot, Some(&gains[index])),
+                None => self.first_stage::<S, WIDTH>(simd, index, slot, None),
             }
-            if let Some(gains) = gains {
-                for (samples, gains) in columns.iter_mut().zip(gains[index].as_chunks().0) {
-                    *samples = scaled(*samples, load(simd, gains));
-                }
-            }
-            let points = self.transform(simd, columns);
-            for row in 0..WIDTH {
-                let mut point = points[row];
-                if WIDTH < COLUMNS {
-                    let (low, high) = (points[2 * row], points[2 * row + 1]);
-                    point =
-                        Complex { re: low.re.unzip_low(high.re), im: low.im.unzip_low(high.im) };
-                }
-                self.points[row][HISTORY + index] = point.stored();
-            }
+        }
+        for index in 0..slots.len().min(MAX_SLOTS) {
+            self.transpose(simd, index, |point| &mut point.re);
+            self.transpose(simd, index, |point| &mut point.im);
+        }
+        for index in 0..slots.len().min(MAX_SLOTS) {
+            self.second_stage::<S, WIDTH>(simd, index);
         }
         for row in 0..WIDTH {
             self.overlap::<S, WIDTH>(simd, row, output.as_chunks_mut().0);
@@ -114,26 +107,66 @@ impl Synthesis {
     }
 
     #[inline(always)]
-    fn transform<S: Simd>(&self, simd: S, columns: [Complex<S>; COLUMNS]) -> [Complex<S>; COLUMNS] {
-        let mut points = columns;
-        for row in 0..COLUMNS / 2 {
-            let (low, high) = (columns[2 * row], columns[2 * row + 1]);
+    fn first_stage<S: Simd, const WIDTH: usize>(
+        &mut self,
+        simd: S,
+        index: usize,
+        slot: &Slot,
+        gains: Option<&PerSubband>,
+    ) {
+        let (mut points, Tables { before, between, .. }) = ([zero(simd); COLUMNS], self.tables);
+        for row in 0..WIDTH / 2 {
+            let (mut low, mut high) =
+                (slot.load(simd, 2 * row * LANES), slot.load(simd, (2 * row + 1) * LANES));
+            if let Some(gains) = gains {
+                low = scaled(low, load(simd, &gains.as_chunks().0[2 * row]));
+                high = scaled(high, load(simd, &gains.as_chunks().0[2 * row + 1]));
+            }
             let (re, im) = (low.re.deinterleave(high.re), low.im.deinterleave(high.im));
-            points[row] = Complex { re: re.0, im: -im.0 };
-            points[COLUMNS - 1 - row] = Complex { re: re.1.reverse(), im: im.1.reverse() };
+            let mirror = COLUMNS - 1 - row;
+            points[row] = Complex { re: re.0, im: -im.0 } * before[row].load(simd);
+            points[mirror] =
+                Complex { re: re.1.reverse(), im: im.1.reverse() } * before[mirror].load(simd);
         }
-        for (point, turn) in points.iter_mut().zip(&self.tables.before) {
-            *point = *point * turn.load(simd);
+        for (row, point) in dft8(points).into_iter().enumerate() {
+            let point = if row == 0 { point } else { point * between[row].load(simd) };
+            self.points[row][HISTORY + index] = point.stored();
         }
-        points = dft8(points);
-        for (point, turn) in points.iter_mut().zip(&self.tables.between).skip(1) {
-            *point = *point * turn.load(simd);
+    }
+
+    #[inline(always)]
+    fn transpose<S: Simd>(
+        &mut self,
+        simd: S,
+        index: usize,
+        part: impl Fn(&mut ComplexLanes) -> &mut Lanes,
+    ) {
+        let mut rows = [zero(simd).re; COLUMNS];
+        for (row, points) in rows.iter_mut().zip(&mut self.points) {
+            *row = load(simd, part(&mut points[HISTORY + index]));
         }
-        points = dft8(transposed(points));
-        for (point, turn) in points.iter_mut().zip(&self.tables.after) {
-            *point = *point * turn.load(simd);
+        for (row, points) in transpose(rows).into_iter().zip(&mut self.points) {
+            *part(&mut points[HISTORY + index]) = row.to_array();
         }
-        points
+    }
+
+    #[inline(always)]
+    fn second_stage<S: Simd, const WIDTH: usize>(&mut self, simd: S, index: usize) {
+        let (mut points, after) = ([zero(simd); COLUMNS], &self.tables.after);
+        for (row, point) in points.iter_mut().enumerate() {
+            *point = self.points[row][HISTORY + index].load(simd);
+        }
+        let points = dft8(points);
+        for row in 0..WIDTH {
+            let point = if WIDTH == COLUMNS {
+                points[row] * after[row].load(simd)
+            } else {
+                let low = points[2 * row] * after[2 * row].load(simd);
+                let high = points[2 * row + 1] * after[2 * row + 1].load(simd);
+                Complex { re: low.re.unzip_low(high.re), im: low.im.unzip_low(high.im) }
+            };
+            self.points[row][HISTORY + index] = point.stored();
+        }
     }
 
     /// Works out vector `row` of each slot's output.

@@ -3,9 +3,9 @@
 
 use std::ops::Range;
 
-use crate::aac::qmf::{Slot, power, scaled, zero};
+use crate::aac::qmf::{Slot, lanes_below, power, scaled, select, zero};
 use crate::aac::syntax::sbr::{Bands, MAX_NOISE_BANDS};
-use crate::dsp::vector::{Complex, LANES, Select, Simd, SimdBase, f32x8, load, vectorised};
+use crate::dsp::vector::{Complex, LANES, Select, Simd, SimdBase, f32x8, vectorised};
 
 /// The earlier slots that the filter looks at.
 pub(super) const ORDER: usize = 2;
@@ -19,7 +19,9 @@ pub(super) struct Generator {
 
 impl Generator {
     /// Moves the chirp factors on by a frame (4.6.18.6.2). `modes` has an entry for each noise band.
-    pub fn follow(&mut self, modes: &[u8]) { for ((chirp, last), &mode) in self.chirps.iter_mut().zip(&mut self.modes).zip(modes) { let goal = match (std::mem::replace(last, mode), mode) {
+    pub fn follow(&mut self, modes: &[u8]) {
+        for ((chirp, last), &mode) in self.chirps.iter_mut().zip(&mut self.modes).zip(modes) {
+            let goal = match (std::mem::replace(last, mode), mode) {
                 (0, 1) | (1, 0) => 0.6,
                 (_, 0) => 0.0,
                 (_, 1) => 0.75,
@@ -30,7 +32,6 @@ impl Generator {
             let smoothed = (1.0 - inertia) * goal + inertia * *chirp;
             *chirp = if smoothed < 0.015625 { 0.0 } else { smoothed };
         }
-        
     }
 
     /// Fills the high band in the range `span` of a frame's slots. `slots` starts [`ORDER`] before
@@ -87,14 +88,14 @@ fn copy_up<S: Simd>(
     target: Range<usize>,
     taps: [Complex<S>; ORDER],
 ) {
-    let lanes = load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
-    let (is_inside, nothing) = (lanes.simd_lt(target.len() as f32), zero(simd).re);
+    let is_inside = lanes_below(simd, target.len());
     let (mut older, mut old) = (slots[0].load(simd, source), slots[1].load(simd, source));
     for slot in &mut slots[ORDER..] {
         let new = slot.load(simd, source);
-        let Complex { re, im } = older * taps[1] + old * taps[0] + new;
-        let kept = Complex { re: is_inside.select(re, nothing), im: is_inside.select(im, nothing) };
-        slot.store(target.start, kept);
+        slot.store(
+            target.start,
+            select(is_inside, older * taps[1] + old * taps[0] + new, zero(simd)),
+        );
         (older, old) = (old, new);
     }
 }
@@ -129,11 +130,7 @@ fn predict<S: Simd>(simd: S, slots: &[Slot], first: usize) -> [Complex<S>; ORDER
     let alpha_1 = quotient(simd, phi_01 * phi_12 - scaled(phi_02, phi_11), determinant);
     let alpha_0 = quotient(simd, phi_01 + correlate(alpha_1, phi_12), -phi_11);
     let is_stable = power(alpha_0).simd_lt(16.0) & power(alpha_1).simd_lt(16.0);
-    let mut alphas = [alpha_0, alpha_1];
-    for Complex { re, im } in &mut alphas {
-        (*re, *im) = (is_stable.select(*re, nothing), is_stable.select(*im, nothing));
-    }
-    alphas
+    [select(is_stable, alpha_0, zero(simd)), select(is_stable, alpha_1, zero(simd))]
 }
 
 /// Zero where `divisor` is.
