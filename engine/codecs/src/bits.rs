@@ -10,9 +10,6 @@ pub(crate) struct BitReader<'a> {
 }
 
 impl<'a> BitReader<'a> {
-    /// How many bits of [`Self::window`] are always real.
-    pub const WINDOW_BITS: usize = 57;
-
     pub fn new(bytes: &'a [u8]) -> Self {
         Self::at(bytes, 0)
     }
@@ -32,13 +29,13 @@ impl<'a> BitReader<'a> {
         self.position > self.bytes.len() * 8
     }
 
-    /// The coming bits, the first of them at the top.
+    /// The coming bits, the first of them at the top. At least 57 are real.
     #[inline]
     pub fn window(&self) -> u64 {
         let first = self.position / 8;
         let whole = self.bytes.get(first..first + 8).and_then(<[u8]>::first_chunk);
-        let word = whole.copied().unwrap_or_else(|| padded(self.bytes, first));
-        u64::from_be_bytes(word) << (self.position % 8)
+        let word = whole.map_or_else(|| padded(self.bytes, first), |it| u64::from_be_bytes(*it));
+        word << (self.position % 8)
     }
 
     /// The window as it will be `count` bits further on.
@@ -107,12 +104,15 @@ impl<'a> BitReader<'a> {
     }
 }
 
+/// The fewer than eight bytes from `first` on, at the top of a word.
 #[cold]
-fn padded(bytes: &[u8], first: usize) -> [u8; 8] {
+fn padded(bytes: &[u8], first: usize) -> u64 {
     let rest = bytes.get(first..).unwrap_or_default();
-    let mut word = [0; 8];
-    word[..rest.len()].copy_from_slice(rest);
-    word
+    let word = match bytes.last_chunk() {
+        Some(last) => u64::from_be_bytes(*last),
+        None => rest.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+    };
+    word.unbounded_shl(64 - 8 * rest.len() as u32)
 }
 
 /// Builds bytes from fields. The last byte is filled up with zeros.
@@ -159,6 +159,11 @@ impl BitWriter {
             let count = (bits.end - reader.position()).min(32);
             self.write(count, reader.read(count));
         }
+    }
+
+    /// How many bits have been written.
+    pub fn position(&self) -> usize {
+        8 * self.bytes.len() - self.spare
     }
 
     /// What has been written.

@@ -4,8 +4,8 @@
 use std::mem::take;
 use std::sync::Arc;
 
-use crate::aac::headers::access_unit;
-use crate::aac::syntax::{AudioConfig, Transport};
+use crate::aac::headers::bare_unit;
+use crate::aac::syntax::AudioConfig;
 use crate::model::{Payload, Stamp};
 use crate::seam::AccessUnit;
 
@@ -37,7 +37,7 @@ impl RawFramer {
         if starts_frame {
             let (after_loss, discontinuity) = (take(&mut self.lost), take(&mut self.discontinuity));
             let stamp = Stamp { after_loss, discontinuity, ..*stamp };
-            let unit = access_unit(Transport::Raw(self.config.clone()), 1, Vec::new());
+            let unit = bare_unit(self.config.clone(), Vec::new());
             self.open = Some(AccessUnit { stamp, ..unit });
         }
         match &mut self.open {
