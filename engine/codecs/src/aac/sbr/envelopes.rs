@@ -37,9 +37,22 @@ pub(super) struct Envelope {
 impl Envelope {
     /// The mean square of the output that it asks for. Full scale is 1.
     pub fn power(&self, bands: &Bands) -> f32 {
+        self.band_powers(bands).sum()
+    }
+
+    /// The same without its two strongest bands, which may hold a single tone.
+    pub fn broad_power(&self, bands: &Bands) -> f32 {
+        let (mut strongest, mut second, mut rest) = (0.0f32, 0.0f32, 0.0);
+        for power in self.band_powers(bands) {
+            rest += power.min(second);
+            (strongest, second) = (strongest.max(power), second.max(power.min(strongest)));
+        }
+        rest
+    }
+
+    fn band_powers(&self, bands: &Bands) -> impl Iterator<Item = f32> {
         let widths = bands.envelope[self.resolution].windows(2).map(|it| (it[1] - it[0]) as f32);
-        widths.zip(self.energies).map(|(width, energy)| width * energy).sum::<f32>()
-            / FULL_SCALE_ENERGY
+        widths.zip(&self.energies).map(|(width, energy)| width * energy / FULL_SCALE_ENERGY)
     }
 
     /// Turns it down, if need be, to `power`.

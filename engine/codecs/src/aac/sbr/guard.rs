@@ -12,6 +12,8 @@ const HARMLESS: f32 = 2.5e-4;
 const STEADY_RISE: f32 = 16.0;
 /// Noise of this share of a peak's power has its own peaks 6 dB above that peak.
 const SHARE_OF_PEAK: f32 = 0.25;
+/// A tone leaves less than this share of its power outside its own two bands.
+const BROAD_SHARE: f32 = 0.02;
 /// What is left of a remembered level after a frame: they fall by 0.02 dB and by 1 dB.
 const SLOW_DECAY: f32 = 0.995;
 const FAST_DECAY: f32 = 0.8;
@@ -38,12 +40,16 @@ impl Guard {
         self.loudest = (self.loudest * SLOW_DECAY).max(self.core[0]).max(FLOOR);
     }
 
-    /// Whether a high band of `power` must be damage. A real sound that is refused for its
-    /// suddenness is let through when it is next sent in full.
-    pub fn refuses(&self, power: f32, is_steady: bool) -> bool {
+    /// Whether a high band of `power` must be damage. Unless it is impossible, that takes a leap
+    /// that no real onset explains: the encoder marked no transient, the core did not rise, and
+    /// `broad_power` shows that it is more than a tone. If the sound was real all the same, it is
+    /// let through when it is next sent in full.
+    pub fn refuses(&self, power: f32, is_steady: bool, broad_power: impl Fn() -> f32) -> bool {
         let expected =
             HARMLESS.max(SHARE_OF_PEAK * self.loudest).max(STEADY_RISE * self.recent_high);
-        power > IMPOSSIBLE || (self.is_following && is_steady && power > expected)
+        let has_onset = !is_steady || self.core() > STEADY_RISE * self.recent_core;
+        let leaps = self.is_following && !has_onset && power > expected;
+        power > IMPOSSIBLE || (leaps && broad_power() > BROAD_SHARE * power)
     }
 
     /// A frame that was certain is played with a high band of `power`.

@@ -160,8 +160,11 @@ impl State {
             powers.fold(0.0, f32::max)
         });
         let is_refused = |(index, channel): (usize, &Channel)| {
-            let Parameters { is_certain, is_steady, .. } = parameters[index];
-            is_certain && channel.guard.refuses(powers[index], is_steady)
+            let Parameters { envelopes, is_certain, is_steady, .. } = &parameters[index];
+            let broad_power = || {
+                envelopes.iter().map(|it| it.broad_power(&layout.tuning.bands)).fold(0.0, f32::max)
+            };
+            *is_certain && channel.guard.refuses(powers[index], *is_steady, broad_power)
         };
         let Some(histories) =
             histories.filter(|_| !self.channels.iter().enumerate().any(is_refused))
