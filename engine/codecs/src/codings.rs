@@ -40,9 +40,3 @@ pub fn coded_format(unit: &AccessUnit) -> CodedFormat {
 pub(crate) fn decoder_for(unit: &AccessUnit) -> Option<Box<dyn Decode>> {
     CODINGS.iter().find_map(|coding| (coding.decoder)(unit))
 }
-
-/// Does the part of decoding `unit` that needs no decoder, so that a decoder on another thread
-/// is spared it.
-pub fn prepare(unit: &AccessUnit) {
-    aac::scan(unit);
-}

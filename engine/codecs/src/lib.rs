@@ -26,7 +26,6 @@ mod codings;
 mod decoder;
 mod framer;
 
-pub use codings::prepare;
 pub use codings::coded_format;
 pub use decoder::StreamDecoder;
 pub use framer::{Framer, Framing};

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use self::sync::SyncFramer;
 use crate::aac::syntax::AudioConfig;
-use crate::aac::{RawFramer, is_whole_frames};
+use crate::aac::{PredictionWatch, RawFramer, is_whole_frames};
 use crate::model::Payload;
 use crate::pcm::Aes3Framer;
 use crate::seam::{AccessUnit, Syntax};
@@ -43,6 +43,7 @@ pub struct Framer {
     aes3: Aes3Framer,
     /// Only while the PMT's word for it stands: bare frames cannot be recognised.
     raw: Option<RawFramer>,
+    prediction: PredictionWatch,
 }
 
 impl Framer {
@@ -65,6 +66,11 @@ impl Framer {
 
     /// The units that `payload` completes.
     pub fn push(&mut self, payload: &Payload) -> Vec<AccessUnit> {
+        let units = self.cut(payload);
+        self.prediction.name(units, false)
+    }
+
+    fn cut(&mut self, payload: &Payload) -> Vec<AccessUnit> {
         let mut units = Vec::new();
         if self.aes3.claims(payload) {
             self.sync.interrupt(&mut units);
@@ -100,6 +106,6 @@ impl Framer {
         if let Some(raw) = &mut self.raw {
             raw.finish(&mut units);
         }
-        units
+        self.prediction.name(units, true)
     }
 }

@@ -83,7 +83,9 @@ impl Reader {
 fn explains(mux: &Arc<MuxConfig>, frame: &[u8]) -> bool {
     let element = MuxElement { mux: mux.clone(), carries_config: true, buffer_fullness: None };
     match Scan::new(frame, &Transport::Latm(element.clone())) {
-        Some(scan) => scan.fits(&mux.audio),
-        None => element.adds_up(frame),
+        Some(scan) if !(scan.uses_prediction && mux.audio.predicting_codec().is_some()) => {
+            scan.fits(&mux.audio)
+        }
+        _ => element.adds_up(frame),
     }
 }

@@ -2,10 +2,12 @@
 
 mod adts;
 mod loas;
+mod prediction;
 mod raw;
 
 pub use adts::ADTS;
 pub use loas::LOAS;
+pub(crate) use prediction::PredictionWatch;
 pub(crate) use raw::RawFramer;
 
 /// Whether `bytes` are nothing but whole ADTS or LOAS frames.
