@@ -194,7 +194,7 @@ fn write_exponents(
     }
     if shared != 0 {
         let first = w.within(4, 2..6);
-        w.exponents(2 * first, 4 * coupling.sub_bands.len() >> (shared - 1));
+        w.exponents(2 * first, (4 * coupling.sub_bands.len()) >> (shared - 1));
     }
     for groups in groups {
         let first = w.within(4, 4..10);
