@@ -25,7 +25,11 @@ pub struct AacTrack {
 impl AacTrack {
     /// From an AudioSpecificConfig(); `None` if that is of a kind that is not decoded.
     pub fn new(config: &[u8]) -> Option<Self> {
-        let config = AudioConfig::parse(config).filter(AudioConfig::has_lc_core)?;
+        let mut config = AudioConfig::parse(config).filter(AudioConfig::has_lc_core)?;
+        // Files from FFmpeg say 7 for ordinary 7.1, which is 12 and has the same elements.
+        if config.channel_configuration == 7 {
+            config.channel_configuration = 12;
+        }
         Some(Self { config: Arc::new(config), decoder: StreamDecoder::default() })
     }
 

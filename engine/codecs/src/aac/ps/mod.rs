@@ -76,11 +76,6 @@ impl PsDecoder {
         self.pending = None;
     }
 
-    /// Forgets the parameters and their header.
-    pub fn reset(&mut self) {
-        (self.parameters, self.pending) = (Parameters::new(self.slots), None);
-    }
-
     /// Moves on to the next frame's parameters. Returns whether there have ever been any.
     pub fn advance(&mut self) -> bool {
         match self.pending.take() {

@@ -103,11 +103,6 @@ impl SbrDecoder {
         }
     }
 
-    /// Whether the data just read holds parametric stereo. `None` if there is no such data.
-    pub fn carries_ps(&self) -> Option<bool> {
-        self.0.pending.as_ref().map(|data| data.ps_start.is_some())
-    }
-
     /// Makes a single channel come out as two, or as one again. Until parametric stereo is sent,
     /// each of the two is the same as the one was.
     pub fn set_ps(&mut self, has_ps: bool) {
@@ -134,13 +129,6 @@ impl SbrDecoder {
         (state.pending, state.layout, state.histories) = (None, None, [History::UNKNOWN; 2]);
         state.channels.fill_with(|| Channel::new(state.slots));
         state.output.clear();
-    }
-
-    /// Forgets the stream.
-    pub fn reset(&mut self) {
-        self.clear();
-        self.0.reader.reset();
-        self.0.output.reset();
     }
 }
 

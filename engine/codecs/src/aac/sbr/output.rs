@@ -9,7 +9,6 @@ use crate::aac::qmf::{CORE_SUBBANDS, Synthesis};
 use crate::bits::BitReader;
 
 pub(super) struct Output {
-    slots: usize,
     /// One for each coded channel.
     compressions: Vec<Compression>,
     /// Left and right.
@@ -25,7 +24,6 @@ pub(super) struct Output {
 impl Output {
     pub fn new(slots: usize, is_pair: bool, is_downsampled: bool, has_ps: bool) -> Self {
         Self {
-            slots,
             compressions: (0..=usize::from(is_pair)).map(|_| Compression::new(slots)).collect(),
             banks: vec![Synthesis::new(is_downsampled); 2],
             ps: (!is_pair).then(|| Box::new(PsDecoder::new(slots))),
@@ -60,13 +58,6 @@ impl Output {
         self.banks.iter_mut().for_each(Synthesis::clear);
         self.discard_ps();
         self.was_widened = false;
-    }
-
-    /// Forgets the stream's parameters.
-    pub fn reset(&mut self) {
-        self.compressions.fill_with(|| Compression::new(self.slots));
-        self.ps.iter_mut().for_each(|ps| ps.reset());
-        self.has_played = false;
     }
 
     pub fn write(&mut self, channels: &[Channel], layout: Option<&Layout>, out: &mut [&mut [f32]]) {

@@ -45,11 +45,6 @@ impl Reader {
         }
     }
 
-    /// Forgets the stream.
-    pub fn reset(&mut self) {
-        *self = Self::new(self.core_rate, self.is_pair, self.time_slots);
-    }
-
     /// What the last data was read with.
     pub fn tuning(&self) -> Option<&Tuning> {
         self.tuning.as_ref()
