@@ -1,7 +1,7 @@
 //! Reads an audio file as floats at the stream's rate.
 
-pub mod aac;
-mod mp4;
+mod aac;
+pub mod mp4;
 mod packets;
 pub mod riff;
 mod speakers;
