@@ -213,14 +213,14 @@ fn a_wrong_crc_costs_the_high_band_of_its_frame_and_no_more() {
     let (mut frames, _) = Recipe { frames: 24, has_crc: true, ..PLAIN }.build();
     let clean = decode(&frames.concat()).0;
     // The frames after it stay uncertain at most until the next header.
-    let last_data = frames[11].len() - 3;
-    frames[11][last_data] ^= 0x10;
+    let last_data = frames[10].len() - 3;
+    frames[10][last_data] ^= 0x10;
     let (damaged, refused) = decode(&frames.concat());
     let snr = |frames: std::ops::Range<usize>| {
         let range = 2048 * frames.start..2048 * frames.end;
         damaged.frame_range(range.clone()).snr_db(&clean.frame_range(range))
     };
-    assert_eq!((refused, snr(0..11)), (0, f64::INFINITY));
-    assert!((6.0..60.0).contains(&snr(11..12)), "{}", snr(11..12));
+    assert_eq!((refused, snr(0..10)), (0, f64::INFINITY));
+    assert!((6.0..60.0).contains(&snr(10..11)), "{}", snr(10..11));
     assert!(snr(18..24) > 60.0, "{}", snr(18..24));
 }

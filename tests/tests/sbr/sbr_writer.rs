@@ -76,7 +76,11 @@ impl SbrWriter {
         }
         let starts_anew = is_reset || was_coupled != self.is_coupled;
         (0..count).for_each(|channel| self.directions(&mut bits, channel, starts_anew));
-        (0..own_grids * (bands.noise.len() - 1)).for_each(|_| bits.put(2, self.random.below(4)));
+        // FFmpeg couples the modes of unused noise bands too, so those are left the same in both.
+        let is_last = self.frame.is_multiple_of(HEADER_INTERVAL);
+        for band in (0..own_grids).flat_map(|_| 1..bands.noise.len()) {
+            bits.put(2, if is_last { band % 4 } else { self.random.below(4) });
+        }
         for channel in 0..count {
             self.envelopes(&mut bits, channel, &bands);
             if self.is_coupled {

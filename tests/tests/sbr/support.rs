@@ -105,7 +105,7 @@ impl Signal {
                 }
                 Self::Clicks => {
                     let age = (time * (5.3 + side) + 4.0 * time * time).fract();
-                    white * (0.8 * (-60.0 * age).exp() + 0.001)
+                    white * (0.4 * (-60.0 * age).exp() + 0.001)
                 }
                 Self::Noise => 0.4 * white,
                 Self::Beeps => {
