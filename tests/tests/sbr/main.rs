@@ -2,7 +2,7 @@
 //!
 //! The long sweeps run with `cargo test --test sbr -- --ignored --nocapture`.
 
-#[allow(dead_code, reason = "the engine's tests use the rest")]
+#[allow(dead_code, unused_imports, reason = "the engine's tests use the rest")]
 #[path = "../engine/fdk.rs"]
 mod fdk;
 mod ps_writer;

@@ -1,5 +1,7 @@
 //! The window of the QMF banks (ISO/IEC 14496-3, Table 4.A.89).
 
+#![allow(clippy::excessive_precision, reason = "the numbers are rounded from the standard's")]
+
 /// The standard's c(`index`), for 0 to 639. It is a symmetric low-pass filter, with the sign
 /// changed in every second run of 128.
 pub(super) fn coefficient(index: usize) -> f32 {

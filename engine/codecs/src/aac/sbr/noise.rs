@@ -1,5 +1,7 @@
 //! The noise that SBR adds (ISO/IEC 14496-3, Table 4.A.91).
 
+#![allow(clippy::excessive_precision, reason = "the numbers are rounded from the standard's")]
+
 use crate::dsp::vector::{Complex, LANES, Simd, SimdBase, f32x8};
 
 pub(super) const PERIOD: usize = 512;
