@@ -77,6 +77,8 @@ fn check(case: (Encoder, Signal, u32, usize, f32)) {
 #[test]
 fn a_few_encodings() {
     cases().step_by(71).for_each(check);
+    // This one substitutes noise for most of every channel.
+    check((Encoder::Fdk(2), Signal::Noise, 24_000, 6, 1.3));
 }
 
 #[test]

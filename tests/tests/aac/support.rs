@@ -76,7 +76,7 @@ pub fn assert_matches_ffmpeg(stream: &[u8], name: &str) {
     assert!(units.iter().all(|it| aac::scan(it).is_some_and(|scan| !scan.is_malformed)), "{name}");
     let (ours, theirs) = (decode(&units, name), ffmpeg::decode(stream, "0:a:0"));
     assert_eq!((ours.rate, ours.frames()), (theirs.rate, theirs.frames()), "{name}");
-    // The order of channels is tested elsewhere, and FFmpeg makes two of mono with SBR.
+    // Beyond 5.1 FFmpeg orders channels differently, and it makes two of mono with SBR.
     let theirs = Vec::from_iter((0..theirs.channels).map(|channel| theirs.channel(channel)));
     let (mut signal, mut noise, mut worst) = (0.0, 0.0, 0.0f64);
     let has_sbr = blocks().any(|block| block.has_sbr());
@@ -86,7 +86,7 @@ pub fn assert_matches_ffmpeg(stream: &[u8], name: &str) {
     let reach = if has_sbr { 4 } else { 1 };
     let is_exact = |block: usize| !noisy[block.saturating_sub(reach)..=block].contains(&true);
     for channel in 0..ours.channels {
-        let is_in_order = ours.channels <= 2;
+        let is_in_order = ours.channels <= 6;
         let ours = ours.channel(channel);
         let error = |other: &Vec<f32>| {
             ours.iter().zip(other).map(|(a, b)| f64::from(a - b).powi(2)).sum::<f64>()
