@@ -1,6 +1,7 @@
 //! Times `rxmix render` and FFmpeg in turn, and prints the tables of `docs/performance.md`.
 //!
-//! `RXMIX` names the command to time, and `make bench` sets it.
+//! `RXMIX` names the command to time, and `make bench` sets it. `RXMIX_KEEP` may name a folder in
+//! which to keep the inputs, for profiling.
 
 mod support;
 
@@ -15,11 +16,15 @@ use support::loops::{self, CALLBACK_FRAMES, MixerAlone};
 use support::work::Work;
 
 const SECONDS: f64 = 600.0;
-const PAIRS: usize = 9;
+const PAIRS: usize = 7;
 /// Ten minutes.
 const CALLBACKS: usize = 112_500;
 
 type Timed = fn(&mut MixerAlone) -> Duration;
+
+/// The processors that a run may use, as `taskset` names them.
+const ONE_CORE: &str = "0";
+const TWO_CORES: &str = "0,1";
 
 #[derive(Clone, Copy)]
 struct Cost {
@@ -29,10 +34,13 @@ struct Cost {
 }
 
 /// GNU time stands between, because a child's peak memory would otherwise include this process's.
-fn measure(program: &str, arguments: &str, input: &Path) -> Cost {
+fn measure(cores: &str, program: &str, arguments: &str, input: &Path) -> Cost {
     let input = input.to_str().expect("a path in UTF-8");
     let mut command = Command::new("time");
-    command.args(["-f", "%U %S %M", program]).stdin(Stdio::null()).stdout(Stdio::null());
+    command
+        .args(["-f", "%U %S %M", "taskset", "-c", cores, program])
+        .stdin(Stdio::null())
+        .stdout(Stdio::null());
     command.args(arguments.split_whitespace().map(|word| if word == "IN" { input } else { word }));
     let start = Instant::now();
     let output = command.output().expect("GNU time");
@@ -44,14 +52,19 @@ fn measure(program: &str, arguments: &str, input: &Path) -> Cost {
     Cost { wall, cpu: figures[0] + figures[1], megabytes: figures[2] * 1024.0 / 1e6 }
 }
 
-fn ours(input: &Path, options: &str) -> Cost {
+fn ours(cores: &str, input: &Path, options: &str) -> Cost {
     let program = std::env::var("RXMIX").expect("RXMIX names the command; run `make bench`");
-    measure(&program, &format!("render IN -o - --format f32 {options}"), input)
+    measure(cores, &program, &format!("render IN -o - --format f32 {options}"), input)
 }
 
-fn peer(input: &Path, options: &str) -> Cost {
+fn peer(cores: &str, input: &Path, options: &str) -> Cost {
     let mix = "-filter_complex [0:a:0][0:a:1]amix=normalize=0";
-    measure("ffmpeg", &format!("-v error -i IN {mix} {options} -c:a pcm_f32le -f wav -"), input)
+    measure(
+        cores,
+        "ffmpeg",
+        &format!("-v error -i IN {mix} {options} -c:a pcm_f32le -f wav -"),
+        input,
+    )
 }
 
 fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
@@ -64,12 +77,16 @@ fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     quantile(values, 0.5)
 }
 
-/// The median of `ratios`, with their lowest and highest, and the target.
-fn verdict(ratios: &[f64], target: f64) -> String {
+/// The median of `ratios`, with their lowest and highest, and any target.
+fn verdict(ratios: &[f64], target: Option<f64>) -> String {
     let (middle, lowest) = (median(ratios.to_vec()), quantile(ratios.to_vec(), 0.0));
     let highest = ratios.iter().copied().fold(lowest, f64::max);
-    let missed = if middle <= target { "" } else { ", missed" };
-    format!("{middle:.2}, {lowest:.2} to {highest:.2} ({target:.1}{missed})")
+    let target = match target {
+        Some(target) if middle <= target => format!(" ({target:.2})"),
+        Some(target) => format!(" ({target:.2}, missed)"),
+        None => String::new(),
+    };
+    format!("{middle:.2}, {lowest:.2} to {highest:.2}{target}")
 }
 
 fn write(work: &Work, seconds: f64, path: &Path) {
@@ -77,40 +94,42 @@ fn write(work: &Work, seconds: f64, path: &Path) {
 }
 
 fn rendering(path: &Path) {
-    println!("| Work | Wall (target) | CPU (target) | Decoding alone, CPU | rxmix | FFmpeg |");
-    println!("|---|---|---|---|---|---|");
+    println!("| Work | CPU, one core (target) | Wall, two cores (target) | rxmix | FFmpeg |");
+    println!("|---|---|---|---|---|");
     let stereo = ["--layout stereo", "-ac 2"];
-    for (work, options, targets) in [
-        (Work::aac_lc(), ["", ""], [0.5, 0.8]),
-        (Work::he_aac(), ["", ""], [0.6, 1.0]),
-        (Work::surround(), stereo, [0.7, 1.1]),
-        (Work::with_video(), ["", ""], [0.5, 0.8]),
-    ] {
+    let rows = [
+        (Work::aac_lc(), ["", ""], Some([0.60, 0.36])),
+        (Work::he_aac(), ["", ""], Some([0.65, 0.40])),
+        (Work::he_aac_v2(), ["", ""], Some([0.70, 0.45])),
+        (Work::surround(), stereo, Some([0.70, 0.45])),
+        (Work::eac3(), ["", ""], Some([0.75, 0.45])),
+        (Work::ac3_surround(), stereo, None),
+        (Work::with_video(), ["", ""], Some([0.80, 0.50])),
+    ];
+    for (index, (work, options, targets)) in rows.into_iter().enumerate() {
         write(&work, SECONDS, path);
-        let bytes = std::fs::read(path).expect("the input");
-        let round = |_| {
-            let decoding: Duration = loops::split(&bytes).decoding.iter().sum();
-            ([ours(path, options[0]), peer(path, options[1])], decoding.as_secs_f64())
-        };
-        let rounds = Vec::from_iter((0..PAIRS).map(round));
-        let wall = Vec::from_iter(rounds.iter().map(|([ours, peer], _)| ours.wall / peer.wall));
-        let cpu = Vec::from_iter(rounds.iter().map(|([ours, peer], _)| ours.cpu / peer.cpu));
-        let floor = median(rounds.iter().map(|([_, peer], decoding)| decoding / peer.cpu));
+        if let Some(folder) = std::env::var_os("RXMIX_KEEP") {
+            std::fs::copy(path, Path::new(&folder).join(format!("{index}.ts"))).expect("a folder");
+        }
+        let [one, two] = [ONE_CORE, TWO_CORES].map(|cores| {
+            [(); PAIRS].map(|()| [ours(cores, path, options[0]), peer(cores, path, options[1])])
+        });
+        let cpu = verdict(&one.map(|[ours, peer]| ours.cpu / peer.cpu), targets.map(|it| it[0]));
+        let wall = verdict(&two.map(|[ours, peer]| ours.wall / peer.wall), targets.map(|it| it[1]));
         let [ours, peer] = [0, 1].map(|side| {
-            let of = |figure: fn(Cost) -> f64| median(rounds.iter().map(|it| figure(it.0[side])));
+            let of = |figure: fn(Cost) -> f64| median(two.map(|pair| figure(pair[side])));
             format!("{:.2} s, {:.0} MB", of(|it| it.wall), of(|it| it.megabytes))
         });
-        let (wall, cpu) = (verdict(&wall, targets[0]), verdict(&cpu, targets[1]));
-        println!("| {} | {wall} | {cpu} | {floor:.2} | {ours} | {peer} |", work.name);
+        println!("| {} | {cpu} | {wall} | {ours} | {peer} |", work.name);
     }
 }
 
 fn length(path: &Path) {
-    println!("\n| Length | Wall time a minute | Peak memory (32 MB) |\n|---|---|---|");
+    println!("\n| Length | Wall time a minute | Peak memory (12 MB) |\n|---|---|---|");
     let work = Work::aac_lc();
     for minutes in [6.0, 60.0] {
         write(&work, minutes * 60.0, path);
-        let runs = [(); 3].map(|()| ours(path, ""));
+        let runs = [(); 3].map(|()| ours(TWO_CORES, path, ""));
         let wall = median(runs.map(|it| it.wall)) / minutes * 1000.0;
         println!(
             "| {minutes} minutes | {wall:.0} ms | {:.1} MB |",
@@ -141,7 +160,7 @@ fn mixer() {
 fn zapping() {
     println!("\n| From a random access point to the first sample (5 ms) | First time | Median |");
     println!("|---|---|---|");
-    for work in [Work::aac_lc(), Work::he_aac(), Work::surround(), Work::with_video()] {
+    for work in [Work::aac_lc(), Work::he_aac(), Work::surround(), Work::eac3()] {
         let stream = work.bytes(8.0);
         let config = Config::live(Layout::STEREO, Duration::from_millis(500));
         let (mut feeder, mut mixer, _) = rxmix::open(config).expect("a valid configuration");

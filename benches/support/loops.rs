@@ -12,9 +12,9 @@ pub const CALLBACK_FRAMES: usize = 256;
 /// Where the time goes when one thread plays a stream to stereo.
 #[derive(Default)]
 pub struct Split {
-    /// Demultiplexing, framing, placing, and scanning the main.
+    /// Demultiplexing, framing and placing.
     pub feeding: Duration,
-    /// Decoding and compression, by role. The narration's has its scanning too.
+    /// Decoding and compression, by role.
     pub decoding: [Duration; 2],
     pub mixing: Duration,
 }

@@ -4,7 +4,8 @@ use std::io::Write;
 use std::process::Command;
 
 use rxmix_testkit::audio::Audio;
-use rxmix_testkit::descriptors::{Scte, control_with_gains};
+use rxmix_testkit::descriptors::{Scte, control_with_gains, descriptor};
+use rxmix_testkit::eac3::{self, Header, Mixing};
 use rxmix_testkit::es::Frames;
 use rxmix_testkit::ffmpeg;
 use rxmix_testkit::ts::{MAIN, Muxer, NARRATION, Program, Track};
@@ -32,13 +33,26 @@ impl Work {
         Self::new("HE-AAC stereo + mono", 2, [64_000, 32_000], 5, None)
     }
 
+    pub fn he_aac_v2() -> Self {
+        Self::new("HE-AAC v2 + mono", 2, [40_000, 32_000], 29, None)
+    }
+
+    pub fn eac3() -> Self {
+        Self::dolby("E-AC-3 stereo + mono", 2, "eac3")
+    }
+
+    pub fn ac3_surround() -> Self {
+        Self::dolby("AC-3 5.1 + E-AC-3 mono, to stereo", 6, "ac3")
+    }
+
     pub fn surround() -> Self {
         let name = "AAC-LC 5.1 + mono, with metadata, to stereo";
         Self::new(name, 6, [320_000, 64_000], 2, Some(fdk::film_metadata()))
     }
 
     pub fn with_video() -> Self {
-        let mut work = Self { name: "The first, in a 20 Mbit/s multiplex", ..Self::aac_lc() };
+        let mut work =
+            Self { name: "AAC-LC stereo + mono, in a 20 Mbit/s multiplex", ..Self::aac_lc() };
         let command = format!(
             "-v error -f lavfi -i testsrc2=s=720x576:r=25,noise=alls=40:allf=t -frames {PICTURES} \
              -c:v mpeg2video -b:v 19.2M -minrate 19.2M -maxrate 19.2M -bufsize 4M -f mpeg2video -"
@@ -59,13 +73,10 @@ impl Work {
         metadata: Option<fdk::Metadata>,
     ) -> Self {
         let encode = |pid, channels, bit_rate| {
-            let source = ffmpeg::decode(DEMO, &format!("0:i:{pid}"));
-            // Each pair of channels plays the source from a different place.
-            let audio = Audio::from_fn(channels, LOOP_SAMPLES, |frame, channel| {
-                source.at((frame + channel / 2 * 50_000) % LOOP_SAMPLES, channel % source.channels)
-            });
+            // Mono cannot have parametric stereo.
+            let object_type = if channels == 1 { object_type.min(5) } else { object_type };
             let settings = [(fdk::OBJECT_TYPE, object_type), (fdk::BIT_RATE, bit_rate)];
-            Track::new(pid, &fdk::encode(&audio, &settings, metadata), 4)
+            Track::new(pid, &fdk::encode(&source(pid, channels), &settings, metadata), 4)
         };
         let main = encode(MAIN, channels, bit_rates[0]);
         let narration = encode(NARRATION, 1, bit_rates[1]).each(|n, pes| {
@@ -74,6 +85,25 @@ impl Work {
         });
         let main = main.described(Scte { channel_config: channels as u8, ..Scte::main() }.bytes());
         Self { name, tracks: vec![main, narration.described(Scte::description().bytes())] }
+    }
+
+    fn dolby(name: &'static str, channels: usize, codec: &str) -> Self {
+        let track = |pid, mut frames: Frames, component_type| {
+            frames.frames.truncate(LOOP_SAMPLES / eac3::FRAME);
+            let track = Track { stream_id: 0xBD, ..Track::new(pid, &frames, 4) };
+            track.described(descriptor(0x7A, &[0x88, component_type]))
+        };
+        let main = eac3::encode(&source(MAIN, channels), codec, "");
+        let voice = eac3::encode(&source(NARRATION, 1), "eac3", "");
+        let voice = eac3::with_headers(&voice, |frame| {
+            let packet = (frame / 4) as u8;
+            let (extpgmscl, panmean) = (Some(51 - packet % 15), Some(packet % 21));
+            Header {
+                mixing: Some(Mixing { extpgmscl, panmean, ..Mixing::default() }),
+                ..Header::default()
+            }
+        });
+        Self { name, tracks: vec![track(MAIN, main, 0xC4), track(NARRATION, voice, 0x90)] }
     }
 
     /// Writes whole loops, as near to `seconds` as they come.
@@ -91,4 +121,12 @@ impl Work {
         self.write(seconds, &mut bytes);
         bytes
     }
+}
+
+/// One loop of the demo's stream on `pid`. Each pair of channels plays it from a different place.
+fn source(pid: u16, channels: usize) -> Audio {
+    let source = ffmpeg::decode(DEMO, &format!("0:i:{pid}"));
+    Audio::from_fn(channels, LOOP_SAMPLES, |frame, channel| {
+        source.at((frame + channel / 2 * 50_000) % LOOP_SAMPLES, channel % source.channels)
+    })
 }

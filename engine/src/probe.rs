@@ -65,7 +65,9 @@ impl Probe {
         let mut streams = offer.programs.iter().flat_map(|program| &program.streams);
         let all_known = streams.all(|stream| match stream.activity {
             Activity::Awaited => false,
-            Activity::Active if stream.codec.is_decoded() => self.formats.contains_key(&stream.id()),
+            Activity::Active if stream.codec.is_decoded() => {
+                self.formats.contains_key(&stream.id())
+            }
             _ => true,
         });
         // Waiting out the timeout lets late control data show an unlabelled description.

@@ -3,6 +3,7 @@
 
 use crossbeam_channel::{Receiver, Sender};
 use rxmix::{Controls, Event, Selection};
+use rxmix_workbench::describe;
 use rxmix_workbench::status::StatusMessages;
 
 use super::view::State;
@@ -84,7 +85,8 @@ impl StatusSender {
         };
         if old != new {
             let main = describe::carrier(new.main, new.main_substream);
-            let associated = new.associated.map(|it| describe::carrier(it, new.associated_substream));
+            let associated =
+                new.associated.map(|it| describe::carrier(it, new.associated_substream));
             self.say(match associated {
                 Some(associated) => format!("Now playing {main} with {associated}."),
                 None => format!("Now playing {main} alone."),

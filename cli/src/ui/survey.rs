@@ -30,7 +30,9 @@ pub fn to_text(survey: &Survey, choice: &Choice) -> String {
     if let Some(selection) = survey.selection {
         let lead =
             if survey.problem.is_some() { "By the tables, would play" } else { "Would play" };
-        let mixed = selection.associated.map(|pid| format!(" mixed with {}", describe::carrier(pid, selection.associated_substream)));
+        let mixed = selection.associated.map(|pid| {
+            format!(" mixed with {}", describe::carrier(pid, selection.associated_substream))
+        });
         let program = selection.program;
         let main = describe::carrier(selection.main, selection.main_substream);
         lines.push(format!("{lead} programme {program}: {main}{}", mixed.unwrap_or_default()));

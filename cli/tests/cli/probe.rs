@@ -96,13 +96,14 @@ fn real_signalling_is_understood() {
 }
 
 #[test]
-fn services_that_are_not_decoded_are_listed() {
+fn a_complete_mix_in_e_ac_3_is_listed_and_not_added() {
     let Some(stream) = shared("captures/fr_eac3_qad.ts") else { return };
     let survey = probe(&stream, "");
     assert_eq!(column(&survey, "streams", "codec"), json!(["e-ac-3", "e-ac-3", "e-ac-3"]));
     assert_eq!(column(&survey, "streams", "service"), json!(["cm", "vi", "cm"]));
     assert_eq!(column(&survey, "streams", "receiver_mix"), json!([false, false, false]));
-    assert_eq!(survey["selection"], Value::Null);
+    assert_eq!(survey["selection"]["main_pid"], 0x82);
+    assert_eq!(survey["selection"]["assoc_pid"], Value::Null);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Drives the engine through a file as fast as it can go, on two cores.
 //!
 //! The main service is decoded on a thread of its own. The caller's thread reads, demultiplexes,
-//! decodes the narration, mixes, and does what it will with the result.
+//! decodes the narration, mixes, and does what it will with the result. With one core, it does all.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -57,7 +57,7 @@ pub struct Renderer {
     can_feed: bool,
     mixer: Mixer,
     controls: Controls,
-    worker: Worker,
+    worker: Option<Worker>,
     rate: u32,
     mix: Vec<f32>,
     programme: Vec<f32>,
@@ -71,12 +71,15 @@ pub struct Renderer {
 impl Renderer {
     /// Goes to the start of `span`.
     pub fn new(mut input: Input, mut config: Config, span: Span) -> Result<Self> {
-        config.buffer = BUFFER;
+        let has_second_core = thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
+        if has_second_core {
+            config.buffer = BUFFER;
+        }
         let (mut feeder, mixer, controls) = rxmix::open(config)?;
         if !span.start.is_zero() {
             input.seek(&mut Seeker::new(config)?, &mut feeder, span.start, Accuracy::Sample)?;
         }
-        let decoder = feeder.take_decoder(Role::Main).expect("a new feeder has both decoders");
+        let decoder = has_second_core.then(|| feeder.take_decoder(Role::Main)).flatten();
         Ok(Self {
             input,
             bytes_fed: 0,
@@ -84,7 +87,7 @@ impl Renderer {
             can_feed: true,
             mixer,
             controls,
-            worker: Worker::start(decoder)?,
+            worker: decoder.map(Worker::start).transpose()?,
             rate: config.rate,
             mix: vec![0.0; MOST_SAMPLES],
             programme: Vec::new(),
@@ -126,7 +129,7 @@ impl Renderer {
                 return Ok(Some(Step::Fed(self.input.last_fed())));
             }
             let mixed = self.mix();
-            self.worker.wake()?;
+            self.worker.as_ref().map_or(Ok(()), Worker::wake)?;
             self.can_feed = true;
             if let Some(layout) = self.mixer.layout()
                 && mixed.frames > 0

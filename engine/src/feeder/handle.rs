@@ -6,7 +6,9 @@ use rxmix_codecs::{Framer, ac3};
 
 use super::passthrough::{AccessUnit, PassthroughQueue};
 use crate::link::{Locked, SharedState};
-use crate::model::{Choice, Config, Error, Flicks, Pid, Pts, Role, ServiceChoice, StreamId, StreamTime};
+use crate::model::{
+    Choice, Config, Error, Flicks, Pid, Pts, Role, ServiceChoice, StreamId, StreamTime,
+};
 use crate::pipeline::{Decoder, Opening, Pipelines};
 use crate::select::{StreamSelector, not_decoded, refusal};
 use crate::timeline::Timeline;

@@ -57,7 +57,10 @@ impl Feeder {
     /// Takes a unit that the caller pushed. Where E-AC-3 has further substreams, the next after the
     /// first is the associated service, unless the first is mono itself.
     pub(super) fn take_pushed(&mut self, role: Role, unit: AccessUnit) {
-        if role == Role::Associated && unit.codec.is_ac3() && coded_format(&unit).channels != Some(1) {
+        if role == Role::Associated
+            && unit.codec.is_ac3()
+            && coded_format(&unit).channels != Some(1)
+        {
             let is_shared = self.splitter.has_split();
             if let Some((_, further)) = self.splitter.further_substreams(&unit).into_iter().next() {
                 return self.take(role, further);

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::kernels;
-use super::limiter::Limiter;
+use super::limiter::{Limiter, STEP_FRAMES};
 use crate::model::{Flicks, MAX_CHANNELS};
 
 const LOOK_AHEAD: Flicks = Flicks::from_millis(5);
@@ -35,13 +35,18 @@ pub(super) struct LookAheadBuffer {
     /// Frames left of the fade that follows a break.
     fade_in_left: usize,
     limiter: Option<Limiter>,
+    /// The last frames, which do not yet fill one of the limiter's steps.
+    unmeasured: usize,
+    /// One of those may be beyond full scale.
+    has_overload: bool,
     pub lowest_gain: f32,
 }
 
 impl LookAheadBuffer {
     pub fn new(rate: u32, limits: bool) -> Self {
-        let look_ahead = LOOK_AHEAD.to_samples(rate) as usize;
-        let stride = 2 * QUANTUM + look_ahead;
+        let look_ahead = (LOOK_AHEAD.to_samples(rate) as usize).max(3 * STEP_FRAMES);
+        // The second look-ahead is for the silence that the limiter sees after the last frame.
+        let stride = 2 * QUANTUM + 2 * look_ahead + STEP_FRAMES;
         Self {
             samples: vec![0.0; 3 * MAX_CHANNELS * stride].into(),
             stride,
@@ -53,6 +58,8 @@ impl LookAheadBuffer {
             is_sealed: false,
             fade_in_left: 0,
             limiter: limits.then(|| Limiter::new(rate, look_ahead)),
+            unmeasured: 0,
+            has_overload: false,
             lowest_gain: 1.0,
         }
     }
@@ -71,7 +78,7 @@ impl LookAheadBuffer {
         if self.is_sealed {
             return 0;
         }
-        if self.head + frames + self.look_ahead > self.stride {
+        if self.head + frames > 2 * QUANTUM {
             let (held, planes) = (self.head..self.tail, self.planes_in_use());
             for plane in self.samples.chunks_mut(self.stride).take(planes) {
                 plane.copy_within(held.clone(), 0);
@@ -96,15 +103,17 @@ impl LookAheadBuffer {
         let fading = added.start..added.start + frames.min(left);
         self.fade_in_left -= fading.len();
         self.scale(fading, |n| 1.0 - (left - n) as f32 / length);
-        if self.limiter.as_ref().is_some_and(|limiter| peak > 1.0 || !limiter.is_idle()) {
-            self.limit(added);
-        }
+        self.limit(added, peak);
     }
 
     /// Lets the last frames out as they are.
     pub fn seal(&mut self) {
         if !std::mem::replace(&mut self.is_sealed, true) {
-            self.limit(self.tail..self.tail + self.look_ahead);
+            let silence = self.tail..self.tail + self.look_ahead + STEP_FRAMES;
+            for plane in self.samples.chunks_mut(self.stride).take(self.channels) {
+                plane[silence.clone()].fill(0.0);
+            }
+            self.limit(silence, 0.0);
         }
     }
 
@@ -130,6 +139,8 @@ impl LookAheadBuffer {
             self.head = 0;
             self.tail = 0;
             self.is_sealed = false;
+            self.unmeasured = 0;
+            self.has_overload = false;
             self.limiter.iter_mut().for_each(Limiter::reset);
         }
     }
@@ -149,21 +160,17 @@ impl LookAheadBuffer {
         }
     }
 
-    /// Shows the limiter the frames in `range`. Those past the tail are silence.
-    fn limit(&mut self, range: Range<usize>) {
+    /// Shows the limiter the steps that the frames `added` complete, if it has anything to do.
+    fn limit(&mut self, added: Range<usize>, peak: f32) {
         let Some(limiter) = &mut self.limiter else { return };
-        let mix = &mut self.samples[..self.channels * self.stride];
-        for newest in range {
-            let frame = mix.chunks_exact(self.stride).filter(|_| newest < self.tail);
-            let gain = limiter.next_gain(frame.fold(0.0, |peak, it| it[newest].abs().max(peak)));
-            let target = (newest + 1).checked_sub(self.look_ahead);
-            if let Some(at) = target.filter(|at| (self.head..self.tail).contains(at)) {
-                self.lowest_gain = self.lowest_gain.min(gain);
-                // The clamp only takes off what rounding left.
-                for plane in mix.chunks_exact_mut(self.stride) {
-                    plane[at] = (plane[at] * gain).clamp(-1.0, 1.0);
-                }
-            }
+        let newest = added.start - self.unmeasured..added.end;
+        self.unmeasured = newest.len() % STEP_FRAMES;
+        let has_overload = self.has_overload || peak > 1.0;
+        self.has_overload = if newest.len() < STEP_FRAMES { has_overload } else { peak > 1.0 };
+        if has_overload || !limiter.is_idle() {
+            let mix = &mut self.samples[..self.channels * self.stride];
+            let gain = limiter.limit(mix, self.stride, self.head, newest);
+            self.lowest_gain = self.lowest_gain.min(gain);
         }
     }
 }

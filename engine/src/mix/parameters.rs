@@ -59,7 +59,8 @@ impl MixParameters {
     /// The gain of one of the narration's channels. It does not ramp, since the narration is heard
     /// at once.
     pub fn narration_gain(&self, applied: &Applied, speaker: Speaker, layout: Layout) -> Decibels {
-        let by_main = self.main_instructions.map(|it| it.fade + it.speaker_gains.of(speaker, layout));
+        let by_main =
+            self.main_instructions.map(|it| it.fade + it.speaker_gains.of(speaker, layout));
         own_gain(&applied.instructions, speaker) + by_main.unwrap_or_default()
     }
 }

@@ -68,27 +68,27 @@ impl Routing {
         }
         let has = |speaker| !is_mono && self.output.contains(speaker);
         let both = |gain| [(Left, gain), (Right, gain)];
-        // The transmitted levels are for sources with a surround pair; others use -3 dB.
-        let is_surround = self.source.contains(LeftSurround);
-        let to_stereo = is_surround && self.output.channels() <= 2;
+        // AAC's levels are for sources with a surround pair; others use -3 dB.
+        let has_levels = self.source.contains(LeftSurround) || self.levels.is_for_any_layout;
+        let is_lt_rt = matrix_encoded && self.output == Layout::STEREO;
+        let to_stereo = has_levels && self.output.channels() <= 2;
         let feeds = match (speaker, self.dual_mono) {
             _ if has(speaker) => one(speaker, 1.0),
             (Left | Right, _) => one(speaker, 1.0),
-            (Centre, _) => both(if is_surround { centre } else { MINUS_3_DB }),
+            (Centre, _) => both(if has_levels { centre } else { MINUS_3_DB }),
             (Lfe, _) => both(lfe),
             (CentreSurround, _) if has(LeftSurround) => {
                 [(LeftSurround, MINUS_3_DB), (RightSurround, MINUS_3_DB)]
             }
+            // ETSI TS 102 366 clause 6.8.2.
+            (CentreSurround, _) if has_levels && is_lt_rt => [(Left, -surround), (Right, surround)],
+            (CentreSurround, _) if has_levels => both(MINUS_3_DB * surround),
             (CentreSurround, _) => both(MINUS_3_DB),
             (LeftSurround | RightSurround, _) if has(CentreSurround) => {
                 one(CentreSurround, MINUS_3_DB)
             }
             // Lt and Rt summed would lose the surrounds, so mono is made from Lo and Ro.
-            (LeftSurround | RightSurround, _)
-                if matrix_encoded && self.output == Layout::STEREO =>
-            {
-                [(Left, -surround), (Right, surround)]
-            }
+            (LeftSurround | RightSurround, _) if is_lt_rt => [(Left, -surround), (Right, surround)],
             (LeftSurround, _) => one(Left, surround),
             (RightSurround, _) => one(Right, surround),
             (DualMain, DualMono::Both) => one(Left, 1.0),

@@ -28,8 +28,8 @@ pub use rxmix_codecs::model::{
     Codec, Compression, ControlData, Decibels, Format, Layout, Lkfs, Pts, Speaker,
 };
 pub(crate) use rxmix_codecs::model::{
-    DownmixLevels, Flicks, Instructions, Levels, MAX_CHANNELS, PanLaw, Payload, Stamp, StreamTime, control,
-    has_front_pair,
+    DownmixLevels, Flicks, Instructions, Levels, MAX_CHANNELS, PanLaw, Payload, Stamp, StreamTime,
+    control, has_front_pair,
 };
 pub(crate) use selection::Offer;
 pub use selection::{Choice, Selection, ServiceChoice};

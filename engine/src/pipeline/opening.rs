@@ -36,7 +36,9 @@ impl Opening {
         if let Some(identifier) = &mut self.identifier {
             match identifier.examine(&unit) {
                 Err(DecodeError::NotDecoded(codec)) => self.refused = Some((codec, None)),
-                Err(DecodeError::Unsupported(tool)) => self.refused = Some((unit.codec, Some(tool))),
+                Err(DecodeError::Unsupported(tool)) => {
+                    self.refused = Some((unit.codec, Some(tool)))
+                }
                 _ => {}
             }
             if identifier.format.is_none() {

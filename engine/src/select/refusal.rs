@@ -42,7 +42,12 @@ pub(crate) fn refusal(offer: &Offer, choice: &Choice) -> Error {
 }
 
 /// The error for `codec` on `pid`, which names the streams that could be played instead.
-pub(crate) fn not_decoded(pid: Pid, codec: Codec, tool: Option<&'static str>, programs: &[Program]) -> Error {
+pub(crate) fn not_decoded(
+    pid: Pid,
+    codec: Codec,
+    tool: Option<&'static str>,
+    programs: &[Program],
+) -> Error {
     let mut playable: Vec<_> = (programs.iter().flat_map(|program| &program.streams))
         .filter(|it| it.pid != pid && it.codec.is_decoded() && it.activity == Activity::Active)
         .filter(|it| it.is_main() || !it.receiver_mix)

@@ -162,10 +162,14 @@ impl Catalogue {
         while let Some(stream) = program.streams.get(at) {
             let StreamId { pid, substream } = stream.id();
             let is_sent = |&it: &u8| {
-                self.sources.get(&pid).is_some_and(|source| source.evidence[usize::from(it)].is_some())
+                self.sources
+                    .get(&pid)
+                    .is_some_and(|source| source.evidence[usize::from(it)].is_some())
             };
             let next = (substream + 1..8).find(is_sent);
-            if let Some(substream) = next.filter(|&substream| program.find(StreamId { pid, substream }).is_none()) {
+            if let Some(substream) =
+                next.filter(|&substream| program.find(StreamId { pid, substream }).is_none())
+            {
                 program.streams.insert(at + 1, unlisted_substream(stream, substream));
             }
             at += 1;

@@ -34,7 +34,8 @@ fn silent(channels: usize) -> Frames {
 fn sweep(main: &Frames, output: Option<Layout>, values: &[Mixing]) -> Vec<Audio> {
     let narration = voice(0, |at| values.get(at.saturating_sub(LEAD_IN)).copied());
     let mix = render_with(&two_pids(main, &narration), |it| it.layout = output).audio;
-    let frame = |at| mix.frame_range((LEAD_IN + at) * FRAME + 500..(LEAD_IN + at + 1) * FRAME - 256);
+    let frame =
+        |at| mix.frame_range((LEAD_IN + at) * FRAME + 500..(LEAD_IN + at + 1) * FRAME - 256);
     (0..values.len()).map(frame).collect()
 }
 
@@ -45,14 +46,16 @@ fn programme_scale(code: u8) -> f64 {
 #[test]
 fn every_programme_scale_reaches_its_own_service() {
     let codes = || 0..64;
-    let fades = Vec::from_iter(codes().map(|code| Mixing { pgmscl: Some(0), ..fade(code).unwrap() }));
+    let fades =
+        Vec::from_iter(codes().map(|code| Mixing { pgmscl: Some(0), ..fade(code).unwrap() }));
     for main in [&*STEREO, &*SURROUND] {
         for (code, mix) in codes().zip(sweep(main, None, &fades)) {
             assert_db(mix.tone_db(0, LEFT_HZ), programme_scale(code), 0.1, code);
             assert_db(mix.tone_db(1, RIGHT_HZ), programme_scale(code), 0.1, code);
         }
     }
-    let levels = Vec::from_iter(codes().map(|code| Mixing { pgmscl: Some(code), ..fade(0).unwrap() }));
+    let levels =
+        Vec::from_iter(codes().map(|code| Mixing { pgmscl: Some(code), ..fade(0).unwrap() }));
     for (main, channel, centre) in [(&*STEREO, 0, CENTRED_DB), (&*SURROUND, 2, 0.0)] {
         for (code, mix) in codes().zip(sweep(main, None, &levels)) {
             assert_db(mix.tone_db(channel, VOICE_HZ), programme_scale(code) + centre, 0.1, code);
@@ -70,12 +73,19 @@ fn every_channel_scale_adds_to_the_fade_of_its_own_channel() {
         Mixing { channel_scales, dmixscl: Some(14), pgmscl: Some(0), ..fade(49).unwrap() }
     }));
     let mixes = sweep(&SURROUND, None, &values);
-    let untouched = sweep(&SURROUND, None, &vec![Mixing { pgmscl: Some(0), ..Mixing::default() }; 96]);
+    let untouched =
+        sweep(&SURROUND, None, &vec![Mixing { pgmscl: Some(0), ..Mixing::default() }; 96]);
     for ((&(scale, code), mix), untouched) in cases.iter().zip(mixes).zip(untouched) {
         for (channel, hertz) in SURROUND_HZ.into_iter().enumerate() {
             let gain = mix.tone_db(channel, hertz) - untouched.tone_db(channel, hertz);
-            let own = if channel == channels[scale] { CHANNEL_SCALES[usize::from(code)] } else { 0.0 };
-            assert_db(gain, own - 2.0, 0.01, format!("scale {scale}, code {code}, channel {channel}"));
+            let own =
+                if channel == channels[scale] { CHANNEL_SCALES[usize::from(code)] } else { 0.0 };
+            assert_db(
+                gain,
+                own - 2.0,
+                0.01,
+                format!("scale {scale}, code {code}, channel {channel}"),
+            );
         }
     }
 }
@@ -88,7 +98,8 @@ fn dmixscl_takes_the_place_of_the_channel_scales_only_in_a_downmix() {
         pgmscl: Some(0),
         ..fade(49).unwrap()
     }));
-    let [downmixed, stereo] = [&*SURROUND, &*STEREO].map(|it| sweep(it, Some(Layout::STEREO), &values));
+    let [downmixed, stereo] =
+        [&*SURROUND, &*STEREO].map(|it| sweep(it, Some(Layout::STEREO), &values));
     for code in 0..16 {
         for (channel, hertz) in [(0, LEFT_HZ), (1, RIGHT_HZ)] {
             let expected = CHANNEL_SCALES[15 - code] - 2.0;
@@ -103,7 +114,8 @@ fn dmixscl_takes_the_place_of_the_channel_scales_only_in_a_downmix() {
 type PanRow = (u8, [usize; 2], f64, f64);
 
 fn assert_pans(main_channels: usize, output: Option<Layout>, rows: &[PanRow]) {
-    let values = Vec::from_iter((0..240).map(|it| Mixing { panmean: Some(it), ..Mixing::default() }));
+    let values =
+        Vec::from_iter((0..240).map(|it| Mixing { panmean: Some(it), ..Mixing::default() }));
     for (panmean, mix) in (0..240).zip(sweep(&silent(main_channels), output, &values)) {
         let &(_, [first, second], origin, length) = rows.iter().find(|it| panmean <= it.0).unwrap();
         let angle = (f64::from(panmean) - origin) / length * FRAC_PI_2;
@@ -154,9 +166,12 @@ fn a_frame_without_metadata_is_unity_and_centre_and_a_change_does_not_click() {
 
 #[test]
 fn the_pes_header_counts_until_the_metadata_gives_a_value() {
-    for (mixing, expected) in [(None, -6.0), (Some(Mixing::default()), -6.0), (fade(FADE_CODE), FADE_DB)] {
+    for (mixing, expected) in
+        [(None, -6.0), (Some(Mixing::default()), -6.0), (fade(FADE_CODE), FADE_DB)]
+    {
         let narration = dvb(NARRATION, &voice(0, |_| mixing), &[MONO_DESCRIPTION]);
-        let stream = mux([dvb(MAIN, &STEREO, &[STEREO_MAIN]), narration.controlled(control(20, 0))]);
+        let stream =
+            mux([dvb(MAIN, &STEREO, &[STEREO_MAIN]), narration.controlled(control(20, 0))]);
         assert_mix(&render(&stream), 0.2..7.0, expected, CENTRED_DB);
     }
 }
@@ -255,8 +270,12 @@ fn step(mix: &Audio, index: usize) -> Audio {
 fn the_sample_on_two_pids_gives_its_stated_values() {
     let Some(stream) = shared("dolby/mix/two_pids_stereo.ts") else { return };
     let mix = render(&stream);
-    let steps =
-        [(0.0, [0.707, 0.707]), (-15.0, [0.707, 0.707]), (-15.0, [0.0, 1.0]), (SILENT, [0.694, 0.138])];
+    let steps = [
+        (0.0, [0.707, 0.707]),
+        (-15.0, [0.707, 0.707]),
+        (-15.0, [0.0, 1.0]),
+        (SILENT, [0.694, 0.138]),
+    ];
     for (index, (programme, narration)) in steps.into_iter().enumerate() {
         for (channel, hertz) in [LEFT_HZ, RIGHT_HZ].into_iter().enumerate() {
             let part = step(&mix, index);
@@ -287,5 +306,16 @@ fn the_sample_on_one_pid_gives_its_stated_values() {
     for hertz in [LEFT_HZ, 1000.0, 1300.0] {
         let gain = step(&stereo, 1).tone_db(0, hertz) - step(&stereo, 0).tone_db(0, hertz);
         assert_db(gain, -8.0, 0.2, hertz);
+    }
+}
+
+#[test]
+fn the_transmitted_downmix_levels_hold_for_every_layout_that_sends_them() {
+    let tones = Audio::tones(&[LEFT_HZ, RIGHT_HZ, 1000.0, 1300.0], 1.0);
+    let frames = eac3::encode(&tones, "ac3", "-center_mixlev 0.5 -surround_mixlev 0.5");
+    let mix = render_with(&mux([bare(MAIN, &frames)]), |it| it.layout = Some(Layout::STEREO)).audio;
+    // L, C, and the single surround channel, which is 3 dB lower in each side.
+    for (hertz, expected) in [(LEFT_HZ, 0.0), (1000.0, -6.02), (1300.0, -9.03)] {
+        assert_db(mix.span(0.2..0.9).tone_db(0, hertz), expected, 0.1, hertz);
     }
 }

@@ -137,13 +137,18 @@ fn dolbys_streams_show_their_services_without_any_descriptor() {
     ];
     for (name, expected) in cases {
         let Some(bytes) = shared(&format!("dolby/es/{name}.ec3")) else { return };
-        let packet = |(at, part): (usize, &[u8])| {
-            Pes { pts: (at == 0).then_some(0), payload: part.to_vec(), ..Pes::default() }
+        let packet = |(at, part): (usize, &[u8])| Pes {
+            pts: (at == 0).then_some(0),
+            payload: part.to_vec(),
+            ..Pes::default()
         };
         let packets = bytes.chunks(5000).take(40).enumerate().map(packet).collect();
         let found = survey(&mux([Track { packets, ..bare(MAIN, &STEREO) }]), |_| ());
         let streams = found.programs[0].streams.iter();
-        assert_eq!(Vec::from_iter(streams.map(|it| (it.service, it.format.unwrap().layout))), expected);
+        assert_eq!(
+            Vec::from_iter(streams.map(|it| (it.service, it.format.unwrap().layout))),
+            expected
+        );
         assert_eq!(found.selection.unwrap().associated.is_some(), expected.len() == 2, "{name}");
     }
 }

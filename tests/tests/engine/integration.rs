@@ -104,12 +104,12 @@ fn a_seek_keeps_the_configuration_of_bare_access_units_and_a_flush_forgets_it() 
 
 #[test]
 fn pushed_audio_that_is_not_decoded_is_named() {
-    let coded = ffmpeg::encode(&Audio::tones(&[LEFT_HZ, RIGHT_HZ], 0.5), "-c:a ac3 -f ac3");
+    let coded = ac4_frames();
     let mut run = Run::new(Config::default());
     run.push(|it| it.push_access_units(Role::Main, &coded, Some(Pts::default()), None));
     for error in [run.feeder.problem().unwrap(), run.feeder.finish().unwrap_err()] {
-        assert!(matches!(error, Error::NotDecoded { codec: Codec::Ac3, .. }), "{error}");
-        assert!(error.to_string().contains("the main service carries AC-3"), "{error}");
+        assert!(matches!(error, Error::NotDecoded { codec: Codec::Ac4, .. }), "{error}");
+        assert!(error.to_string().contains("the main service carries AC-4"), "{error}");
     }
 }
 

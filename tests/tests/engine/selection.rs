@@ -5,7 +5,6 @@ use rxmix::{Choice, Codec, Config, Error, Language, Pid, Probe, ServiceChoice, S
 use rxmix_testkit::audio::Audio;
 use rxmix_testkit::descriptors::{Scte, control, descriptor, iso_639, supplementary};
 use rxmix_testkit::engine::{config, render, try_render};
-use rxmix_testkit::ffmpeg;
 use rxmix_testkit::ts::{Pes, Track, mux};
 
 use crate::support::*;
@@ -186,19 +185,19 @@ fn promised_control_data_that_is_missing_or_bad_mutes_the_narration() {
 
 #[test]
 fn a_main_that_is_not_decoded_is_refused_with_what_can_be_played() {
-    let ac3 = ffmpeg::encode(&Audio::tones(&[LEFT_HZ, RIGHT_HZ], 1.0), "-c:a ac3 -f ac3");
-    let packets = vec![Pes { pts: Some(0), payload: ac3, ..Pes::default() }];
+    let packets = vec![Pes { pts: Some(0), payload: ac4_frames(), ..Pes::default() }];
     let dolby =
-        Track { pid: 0x200, stream_type: 0x81, stream_id: 0xBD, descriptors: vec![], packets };
+        Track { pid: 0x200, stream_type: 0x06, stream_id: 0xBD, descriptors: vec![], packets };
     let refusal = |tracks: &[Track], config: Config| match try_render(&mux(tracks), config).err() {
         Some(Error::NotDecoded { pid, codec, playable, .. }) => {
             Some((pid.get(), codec, playable.len()))
         }
         _ => None,
     };
+    // Narration is never offered in place of a main.
     assert_eq!(
         refusal(&[dolby.clone(), narration()], Config::default()),
-        Some((0x200, Codec::Ac3, 1))
+        Some((0x200, Codec::Ac4, 0))
     );
     let both = [dolby, main_track()];
     assert_eq!(refusal(&both, Config::default()), None);
@@ -206,7 +205,7 @@ fn a_main_that_is_not_decoded_is_refused_with_what_can_be_played() {
         config(|it| it.settings.choice.main_pid = Pid::new(0x200)),
         config(|it| it.settings.choice.associated_pid = Pid::new(0x200)),
     ] {
-        assert_eq!(refusal(&both, by_pid), Some((0x200, Codec::Ac3, 1)));
+        assert_eq!(refusal(&both, by_pid), Some((0x200, Codec::Ac4, 1)));
     }
 }
 

@@ -91,3 +91,11 @@ pub fn mix_pcm(config: Config, main: &Audio, voice: &Audio, script: impl Fn(usiz
     }
     run.finish().unwrap()
 }
+
+/// A second of AC-4, which no build decodes. Each frame has a sync word, a size, and the start of a
+/// table of contents for 48 kHz and 25 frames a second (ETSI TS 103 190-1).
+pub fn ac4_frames() -> Vec<u8> {
+    let mut frame = vec![0xAC, 0x40, 0x00, 0x3C, 0x80, 0x04, 0x80];
+    frame.resize(64, 0);
+    frame.repeat(25)
+}

@@ -119,7 +119,8 @@ fn services(view: &View) -> (String, Vec<Line<'static>>) {
         None => 2,
     });
     let lines = streams.into_iter().map(|(role, stream)| {
-        let text = describe::listed_stream(stream, role.and_then(|role| view.controls.format(role)));
+        let text =
+            describe::listed_stream(stream, role.and_then(|role| view.controls.format(role)));
         let mark = role.map_or(' ', |role| if role == Role::Main { '▶' } else { '+' });
         let line = Line::from(format!("{mark} {:<7}{}", stream.pid, printable(&text)));
         if role.is_some() { line } else { line.dim() }

@@ -22,7 +22,8 @@ pub use windows::rising_slope;
 
 use crate::seam::{AccessUnit, CodedFormat, Coding, Decode};
 
-pub(crate) const CODING: Coding = Coding { syntaxes: &[&LOAS, &ADTS], format: coded_format, decoder: new_decoder };
+pub(crate) const CODING: Coding =
+    Coding { syntaxes: &[&LOAS, &ADTS], format: coded_format, decoder: new_decoder };
 
 fn coded_format(unit: &AccessUnit) -> Option<CodedFormat> {
     let config = config(unit)?;

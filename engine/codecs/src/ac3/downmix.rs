@@ -87,6 +87,7 @@ impl DownmixCodes {
             surround: surround.unwrap_or(unsent.surround),
             lfe: lfe.unwrap_or(unsent.lfe),
             matrix_encoded,
+            is_for_any_layout: centre.or(surround).is_some(),
             ..unsent
         }
     }

@@ -160,7 +160,11 @@ pub struct MixingHistory {
 impl MixingHistory {
     /// The instructions of the service's next frame. A frame without metadata is 0 dB and centre.
     /// `None` lets the PES header speak instead, which it may until the metadata gives a value.
-    pub fn follow(&mut self, mixing: Option<&MixingMetadata>, stamp: &Stamp) -> Option<Instructions> {
+    pub fn follow(
+        &mut self,
+        mixing: Option<&MixingMetadata>,
+        stamp: &Stamp,
+    ) -> Option<Instructions> {
         self.has_sent |= mixing.is_some();
         let mixing = mixing.copied().unwrap_or_default();
         self.has_sent_values |= mixing.speaks_of_another_service()

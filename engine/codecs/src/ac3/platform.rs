@@ -24,7 +24,9 @@ impl SideReader {
             return None;
         }
         let first = substreams(&unit.bytes).next();
-        if let Some(header) = first.filter(|it| !self.crc.refuses(it.crc_matches())).map(|it| it.header) {
+        if let Some(header) =
+            first.filter(|it| !self.crc.refuses(it.crc_matches())).map(|it| it.header)
+        {
             self.downmix = header.downmix.unwrap_or(self.downmix);
             self.last = Some(SideInformation {
                 instructions: self.history.follow(header.mixing.as_ref(), &unit.stamp),
@@ -38,7 +40,8 @@ impl SideReader {
 
 /// Numbers a further independent substream 0, since most decoders skip any other.
 pub fn make_first_substream(unit: &mut AccessUnit) {
-    let frame = SyncFrame::parse(&unit.bytes).filter(|it| unit.codec.is_ac3() && it.substream_id > 0);
+    let frame =
+        SyncFrame::parse(&unit.bytes).filter(|it| unit.codec.is_ac3() && it.substream_id > 0);
     let Some(bytes) = frame.and_then(|frame| unit.bytes.get_mut(..frame.length)) else { return };
     let Some((covered, sent)) = bytes[2..].split_last_chunk_mut() else { return };
     let before = crc(covered);

@@ -4,7 +4,8 @@ use crate::bits::BitReader;
 use crate::model::{Codec, Flicks};
 use crate::seam::{AccessUnit, Coding, NoHeader, SyncHeader, Syntax};
 
-pub(crate) const CODING: Coding = Coding { syntaxes: &[&SYNTAX], format: |_| None, decoder: |_| None };
+pub(crate) const CODING: Coding =
+    Coding { syntaxes: &[&SYNTAX], format: |_| None, decoder: |_| None };
 
 /// Sync frames (Annex G).
 pub static SYNTAX: Syntax = Syntax {

@@ -34,6 +34,8 @@ pub struct DownmixLevels {
     pub gain_2: f32,
     /// Lt/Rt instead of Lo/Ro.
     pub matrix_encoded: bool,
+    /// `centre` and `surround` also hold without a surround pair, as AC-3's do.
+    pub is_for_any_layout: bool,
 }
 
 impl Default for DownmixLevels {
@@ -47,6 +49,7 @@ impl Default for DownmixLevels {
             gain_5: 1.0,
             gain_2: 1.0,
             matrix_encoded: false,
+            is_for_any_layout: false,
         }
     }
 }

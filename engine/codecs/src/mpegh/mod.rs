@@ -5,7 +5,8 @@ use crate::bits::BitReader;
 use crate::model::{Codec, Flicks};
 use crate::seam::{AccessUnit, Coding, FrameReader, NoHeader, SyncHeader, Syntax};
 
-pub(crate) const CODING: Coding = Coding { syntaxes: &[&MHAS], format: |_| None, decoder: |_| None };
+pub(crate) const CODING: Coding =
+    Coding { syntaxes: &[&MHAS], format: |_| None, decoder: |_| None };
 
 /// MHAS packets. A stream can be joined only at a PACTYP_SYNC packet.
 pub static MHAS: Syntax = Syntax {

@@ -78,7 +78,8 @@ impl Ac3Descriptor {
     /// That of `stream`, if it has one that is long enough to say anything.
     pub fn of(stream: &PmtStream) -> Option<Self> {
         // ATSC's tags are private, so they count only on its stream types.
-        let atsc = |tag| stream.descriptor(tag).filter(|_| matches!(stream.stream_type, 0x81 | 0x87));
+        let atsc =
+            |tag| stream.descriptor(tag).filter(|_| matches!(stream.stream_type, 0x81 | 0x87));
         let all = [
             stream.descriptor(DVB_EAC3).and_then(|body| Self::dvb(body, true)),
             stream.descriptor(DVB_AC3).and_then(|body| Self::dvb(body, false)),
@@ -129,7 +130,9 @@ impl Ac3Descriptor {
         let mut descriptor = Self {
             name: "AC-3_audio_stream_descriptor",
             bsid: Some(version & 0x1F),
-            rates: Some([0b001, 0b010, 0b100, 0, 0b011, 0b101, 0b110, 0b111][usize::from(version >> 5)]),
+            rates: Some(
+                [0b001, 0b010, 0b100, 0, 0b011, 0b101, 0b110, 0b111][usize::from(version >> 5)],
+            ),
             ..Self::default()
         };
         let mut read_rest = || {
