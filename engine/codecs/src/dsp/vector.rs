@@ -6,8 +6,10 @@
 
 use std::ops::{Add, Mul, Sub};
 
+#[cfg(feature = "aac")]
+pub(crate) use fearless_simd::f32x4;
+pub(crate) use fearless_simd::f32x8;
 pub(crate) use fearless_simd::prelude::*;
-pub(crate) use fearless_simd::{f32x4, f32x8};
 
 pub(crate) const LANES: usize = 8;
 

@@ -68,6 +68,7 @@ impl Bands {
     }
 
     /// The lines of `band`.
+    #[cfg(feature = "aac")]
     #[inline]
     pub fn range(&self, band: usize) -> Range<usize> {
         self.edge(band)..self.edge(band + 1)

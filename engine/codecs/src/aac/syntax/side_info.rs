@@ -20,7 +20,9 @@ pub(crate) const MAX_TNS_ORDER: usize = 20;
 pub(crate) const ZERO_BOOK: u8 = 0;
 const RESERVED_BOOK: u8 = 12;
 pub(crate) const NOISE_BOOK: u8 = 13;
+#[cfg(feature = "aac")]
 pub(crate) const OPPOSED_INTENSITY_BOOK: u8 = 14;
+#[cfg(feature = "aac")]
 pub(crate) const INTENSITY_BOOK: u8 = 15;
 
 /// The scale factor of a gain of one.
