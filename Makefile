@@ -7,6 +7,7 @@
 # make semver         ask cargo-semver-checks the same of the Rust API
 # make freeze         record this version's interfaces for the guard
 # make bench          time rxmix against FFmpeg
+# make soak           play 100,000 damaged streams
 # make fuzz           run each fuzz target for FUZZ_SECONDS
 # make capi-example   build the C library and its example
 # make install        install the C library under DESTDIR and PREFIX
@@ -26,7 +27,7 @@ VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 RELEASE := $(or $(CARGO_TARGET_DIR),target)$(if $(TARGET),/$(TARGET))/release
 
 .PHONY: demo setup test test-rust test-command test-capi test-browser test-arm test-arm-quick
-.PHONY: check-desktop guard semver freeze bench fuzz capi capi-example install header
+.PHONY: check-desktop guard semver freeze bench soak fuzz capi capi-example install header
 
 demo:
 	@scripts/setup.sh build
@@ -80,6 +81,9 @@ test-browser: test-command tests/browser/node_modules/.package-lock.json
 tests/browser/node_modules/.package-lock.json: tests/browser/package-lock.json
 	@scripts/setup.sh browser
 	npm --prefix tests/browser ci --no-audit --no-fund
+
+soak: setup
+	$(CARGO) test --release --locked -p rxmix-testkit --test soak -- --ignored --nocapture
 
 fuzz:
 	@scripts/setup.sh build bench

@@ -8,6 +8,8 @@ use crate::support::Folder;
 enum Expected {
     /// As long as FFmpeg's decode of this PID.
     Renders(u16),
+    /// So damaged that most of what FFmpeg makes of this PID is noise at full scale.
+    Wrecked(u16),
     Refused(&'static str),
 }
 use Expected::*;
@@ -17,8 +19,8 @@ const CAPTURES: [(&str, Expected); 23] = [
     ("cz_latm", Renders(0x1BA0)),
     ("cz_pmt_receivermix_mp2", Refused("no audio")),
     ("fr_eac3_qad", Renders(0x82)),
-    ("fr_m6_ad_pid_swap", Refused("codec not decoded: PID 0x82 carries E-AC-3")),
-    ("fr_mpts_scrambled_ac3", Refused("carries AC-3")),
+    ("fr_m6_ad_pid_swap", Wrecked(0x82)),
+    ("fr_mpts_scrambled_ac3", Renders(0x3FD)),
     ("hr_pmt_latm_audiotype1", Refused("no audio")),
     ("isdb_204byte_latm", Refused("no audio")),
     ("isdb_adts_scrambled", Refused("scrambled")),
@@ -57,6 +59,10 @@ fn every_capture_renders_or_is_refused() {
                     (ours - theirs).abs() < TOLERANCE_SECONDS,
                     "{name}: {ours} s, not {theirs} s"
                 );
+            }
+            Wrecked(pid) => {
+                outcome.exits(0).says(&format!("playing PID {pid:#x}")).says("Damage survived");
+                assert!(folder.audio("out.wav").peak() < 0.5, "{name}");
             }
             Refused(cause) => {
                 outcome.exits(1).says(cause).says("Try ");

@@ -115,12 +115,21 @@ fn unmet_wishes(program: &Program, selection: Selection, choice: &Choice) -> Vec
         |it: &&AudioStream| it.service == Service::VisuallyImpaired && !it.receiver_mix;
     if choice.service == ServiceChoice::Auto
         && playing().all(|stream| stream.service == Service::CompleteMain)
-        && let Some(AudioStream { pid, .. }) = program.streams.iter().find(is_complete_description)
+        && let Some(found) = program.streams.iter().find(is_complete_description)
     {
-        lines.push(format!(
-            "The description on PID {pid} is taken for a complete mix, so it is not added. \
-             --service vi plays it; if it is narration alone, --assoc-pid {pid} mixes it in."
-        ));
+        let (pid, place) = (found.pid, carrier(found.pid, found.substream));
+        let overrule = match found.substream {
+            0 => format!("--assoc-pid {pid}"),
+            number => format!("--assoc-substream {number}"),
+        };
+        lines.push(if found.labelled {
+            format!("{place} has the programme with its description; --service vi plays that.")
+        } else {
+            format!(
+                "{place} is taken for a complete mix, so it is not added. --service vi plays it; \
+                 if it is narration alone, {overrule} mixes it in."
+            )
+        });
     }
     if let Some(wanted) = choice.language.filter(|&it| playing().all(|s| s.language != Some(it))) {
         lines.push(format!("Nothing playable is in {wanted}."));

@@ -84,6 +84,9 @@ pub const RXMIX_CODEC_DTS: i32 = 16;
 pub const RXMIX_CODEC_ALS: i32 = 17;
 pub const RXMIX_CODEC_SLS: i32 = 18;
 pub const RXMIX_CODEC_DST: i32 = 19;
+/// AAC that uses the prediction of the Main or the LTP profile.
+pub const RXMIX_CODEC_AAC_MAIN: i32 = 20;
+pub const RXMIX_CODEC_AAC_LTP: i32 = 21;
 
 /// The control bytes of SCTE 193-2 Table 6, as a hardware demultiplexer hands them over.
 #[repr(C)]
@@ -167,6 +170,8 @@ pub(crate) const CODECS: Table<Codec> = Table(&[
     (RXMIX_CODEC_ALS, Codec::Als),
     (RXMIX_CODEC_SLS, Codec::Sls),
     (RXMIX_CODEC_DST, Codec::Dst),
+    (RXMIX_CODEC_AAC_MAIN, Codec::AacMain),
+    (RXMIX_CODEC_AAC_LTP, Codec::AacLtp),
 ]);
 
 const SPEAKERS: [(u32, Speaker); 17] = [

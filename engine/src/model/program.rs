@@ -54,6 +54,8 @@ pub struct AudioStream {
     pub service: Service,
     /// Whether it is only part of a mix, to be combined with another service.
     pub receiver_mix: bool,
+    /// Whether a descriptor settles `receiver_mix`. If none does, the audio itself is judged.
+    pub labelled: bool,
     /// Its language.
     pub language: Option<Language>,
     /// The broadcaster's name for it, without control characters.
@@ -65,8 +67,6 @@ pub struct AudioStream {
     pub(crate) asvc: Option<u8>,
     /// mixinfoexists: every PES packet should carry control data.
     pub(crate) promises_control: bool,
-    /// Whether a descriptor said if it is to be mixed, so that the payload may not overrule that.
-    pub(crate) labelled: bool,
 }
 
 impl AudioStream {

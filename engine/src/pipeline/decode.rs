@@ -8,7 +8,7 @@ use super::block_writer::BlockWriter;
 use super::missing_control::MissingControlRule;
 use super::segment::Segment;
 use crate::link::{BlockMetadata, Epoch, Locked, Progress, SharedState};
-use crate::model::{Event, Flicks, Format, Instructions, Layout, Role, Settings};
+use crate::model::{Codec, Event, Flicks, Format, Instructions, Layout, Role, Settings};
 use crate::timeline::{PlacedUnit, Span};
 
 /// After a gap this long, what the decoder remembers no longer resembles what comes next.
@@ -148,7 +148,12 @@ impl Decoder {
         if span.at >= Flicks::ZERO {
             shared.faults.concealed_frames += 1;
         }
-        if let DecodeError::Unsupported(tool) = error
+        let tool = match error {
+            DecodeError::Unsupported(tool) => Some(tool),
+            DecodeError::NotDecoded(Codec::AacMain | Codec::AacLtp) => Some("prediction"),
+            _ => None,
+        };
+        if let Some(tool) = tool
             && !std::mem::replace(&mut self.stream.has_reported_tool, true)
         {
             shared.post(Event::ToolNotDecoded(self.role, tool));

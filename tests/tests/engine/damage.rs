@@ -7,7 +7,7 @@ use rxmix_testkit::audio::Audio;
 use rxmix_testkit::engine::{render, render_with, try_render};
 use rxmix_testkit::es::Frames;
 use rxmix_testkit::files::fixture;
-use rxmix_testkit::random::Random;
+use rxmix_testkit::random::{Random, corrupt};
 use rxmix_testkit::ts::{FIRST_PTS, MAIN, NARRATION, Pes, Track, edit, mux, pid_of};
 
 use crate::support::*;
@@ -271,29 +271,6 @@ fn nothing_to_play_is_refused_by_its_cause() {
     let unsent =
         edit(&STREAM, |_, packet| packet.truncate(if pid_of(packet) >= MAIN { 0 } else { 188 }));
     assert!(matches!(refusal(&unsent), Some(Error::NoAudio { listed, .. }) if listed.len() == 2));
-}
-
-fn corrupt(stream: &mut Vec<u8>, random: &mut Random) {
-    let kind = random.below(6);
-    for _ in 0..1 << random.below(if kind < 2 { 10 } else { 5 }) {
-        let at = random.below(stream.len());
-        let range = at..stream.len().min(at + 1 + random.below(2000));
-        match kind {
-            0 => stream[at] ^= 1 << random.below(8),
-            // The transport header, and the PES header if there is one.
-            1 => {
-                let in_header = (at / 188 * 188 + random.below(36)).min(stream.len() - 1);
-                stream[in_header] ^= 1 << random.below(8);
-            }
-            2 => stream[range].fill_with(|| random.byte()),
-            3 => drop(stream.drain(range)),
-            4 => stream[range].fill([0x00, 0xFF, 0x47][random.below(3)]),
-            _ => {
-                let (copy, to) = (stream[range].to_vec(), random.below(stream.len()));
-                stream.splice(to..to, copy);
-            }
-        }
-    }
 }
 
 #[test]

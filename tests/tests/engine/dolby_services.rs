@@ -1,7 +1,7 @@
 //! Choosing among services of AC-3 and E-AC-3, and checking how they are signalled.
 
 use rxmix::conformance::Checker;
-use rxmix::{Choice, Language, Layout, Pid, Probe, Service, ServiceChoice, Survey};
+use rxmix::{Choice, Language, Layout, Pid, Probe, Role, Service, ServiceChoice, Survey};
 use rxmix_testkit::audio::Audio;
 use rxmix_testkit::descriptors::{control, descriptor, iso_639, supplementary};
 use rxmix_testkit::eac3::{self, Header, Mixing};
@@ -91,8 +91,10 @@ fn a_complete_mix_is_played_alone_and_never_added() {
         assert_mix(&render(&stream), 0.2..7.0, 0.0, SILENT);
         let asked_for = render_with(&stream, |it| {
             it.settings.choice.service = ServiceChoice::Only(Service::VisuallyImpaired);
+            it.layout = Some(Layout::STEREO);
         });
-        assert_mix(&asked_for.audio, 0.2..7.0, SILENT, 0.0);
+        let is_mono = asked_for.controls.format(Role::Main).unwrap().layout == Layout::MONO;
+        assert_mix(&asked_for.audio, 0.2..7.0, SILENT, if is_mono { CENTRED_DB } else { 0.0 });
     }
 }
 

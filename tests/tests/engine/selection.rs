@@ -2,7 +2,6 @@
 
 use rxmix::Service::{self, *};
 use rxmix::{Choice, Codec, Config, Error, Language, Pid, Probe, ServiceChoice, Survey};
-use rxmix_testkit::audio::Audio;
 use rxmix_testkit::descriptors::{Scte, control, descriptor, iso_639, supplementary};
 use rxmix_testkit::engine::{config, render, try_render};
 use rxmix_testkit::ts::{Pes, Track, mux};
@@ -186,8 +185,13 @@ fn promised_control_data_that_is_missing_or_bad_mutes_the_narration() {
 #[test]
 fn a_main_that_is_not_decoded_is_refused_with_what_can_be_played() {
     let packets = vec![Pes { pts: Some(0), payload: ac4_frames(), ..Pes::default() }];
-    let dolby =
-        Track { pid: 0x200, stream_type: 0x06, stream_id: 0xBD, descriptors: vec![], packets };
+    let dolby = Track {
+        pid: 0x200,
+        stream_type: 0x06,
+        stream_id: 0xBD,
+        descriptors: descriptor(0x05, b"AC-4"),
+        packets,
+    };
     let refusal = |tracks: &[Track], config: Config| match try_render(&mux(tracks), config).err() {
         Some(Error::NotDecoded { pid, codec, playable, .. }) => {
             Some((pid.get(), codec, playable.len()))
