@@ -6,7 +6,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
 use rxmix::{
@@ -21,6 +21,9 @@ use crate::time::{self, Span};
 const BUFFER: Duration = Duration::from_secs(1);
 /// Of one step, in all channels.
 const MOST_SAMPLES: usize = 16_384;
+/// How long a thread keeps looking for work before it sleeps. The whole buffer is played in about a
+/// millisecond, and waking a sleeping core can take a good part of that.
+const POLLING: Duration = Duration::from_millis(1);
 /// How long to leave the decoder before looking for its work again.
 const NAP: Duration = Duration::from_micros(300);
 /// A pipe may never end, so one that brings this much without any sound is given up.
@@ -123,6 +126,7 @@ impl Renderer {
 
     /// Does the next piece of work. `None` once the span is done.
     pub fn step(&mut self) -> Result<Option<Step<'_>>> {
+        let mut waiting_since = None;
         while self.frames_made < self.frames_wanted {
             interrupt::check()?;
             if self.can_feed && self.feed()? > 0 {
@@ -140,7 +144,11 @@ impl Renderer {
             if mixed.flow == Flow::Finished {
                 break;
             }
-            thread::park_timeout(NAP);
+            if waiting_since.get_or_insert_with(Instant::now).elapsed() < POLLING {
+                thread::yield_now();
+            } else {
+                thread::park_timeout(NAP);
+            }
         }
         Ok(None)
     }
@@ -216,8 +224,16 @@ impl Worker {
         let stop = Arc::clone(&must_stop);
         let caller = thread::current();
         let thread = thread::Builder::new().name("decoder".into()).spawn(move || {
+            let mut worked_at = Instant::now();
             while !stop.load(Ordering::Relaxed) {
-                if decoder.run() { caller.unpark() } else { thread::park() }
+                if decoder.run() {
+                    worked_at = Instant::now();
+                    caller.unpark();
+                } else if worked_at.elapsed() < POLLING {
+                    thread::yield_now();
+                } else {
+                    thread::park();
+                }
             }
         })?;
         Ok(Self { thread, must_stop })

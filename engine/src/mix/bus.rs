@@ -33,24 +33,31 @@ impl Bus {
         self.to = gains;
     }
 
-    /// What `frames` of `block`, from `offset`, add to the output channel `channel`. Gains of zero
-    /// are left out, so that a mute is exact and costs nothing.
-    #[inline]
+    /// Puts in `terms` what `frames` of `block`, from `offset`, add to the output channel `channel`,
+    /// and says how many there are. Gains of zero are left out, so that a mute is exact and costs
+    /// nothing.
+    #[inline(always)]
     pub fn terms<'a>(
         &self,
         (block, offset): (&'a Block, usize),
         frames: usize,
         channel: usize,
         is_gliding: bool,
-    ) -> impl Iterator<Item = Term<'a>> {
-        (0..block.layout.map_or(0, |layout| layout.channels())).filter_map(move |input| {
+        terms: &mut [Term<'a>],
+    ) -> usize {
+        let mut count = 0;
+        for input in 0..block.layout.map_or(0, |layout| layout.channels()) {
             let (gain, step) = if is_gliding {
                 (self.from[input][channel], self.step[input][channel])
             } else {
                 (self.to[input][channel], 0.0)
             };
-            let samples = || &block.samples[input * block.frames + offset..][..frames];
-            (gain != 0.0 || step != 0.0).then(|| Term { samples: samples(), gain, step })
-        })
+            if gain != 0.0 || step != 0.0 {
+                let samples = &block.samples[input * block.frames + offset..][..frames];
+                terms[count] = Term { samples, gain, step };
+                count += 1;
+            }
+        }
+        count
     }
 }

@@ -3,8 +3,11 @@
 //! None fuses a multiply and an add, so every machine gives the same samples.
 
 use multiversion::multiversion;
+use rxmix_codecs::dsp::vector::*;
 
 use crate::model::MAX_CHANNELS;
+
+pub(super) const LANE_NUMBERS: Lanes = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
 
 /// One input channel's part in an output channel. Its gain at frame `n` of a glide is
 /// `gain + n * step`, which does not depend on where the glide was cut into spans.
@@ -16,50 +19,57 @@ pub(super) struct Term<'a> {
 }
 
 /// Sets `out` to the sum of `terms`, starting at frame `first` of the glide. Gives its peak.
-#[multiversion(targets("x86_64+avx2"))]
-pub(super) fn sum(out: &mut [f32], terms: &[Term<'_>], first: i32) -> f32 {
+#[inline(always)]
+pub(super) fn sum<S: Simd>(simd: S, out: &mut [f32], terms: &[Term<'_>], first: i32) -> f32 {
     // Two terms to a pass, so that the usual programme and narration take only one.
     let (mut peak, rest) = match *terms {
-        [] => (add(out, [], first, |_| 0.0), terms),
-        [a, b, ref rest @ ..] if rest.len() % 2 == 0 => (add(out, [a, b], first, |_| 0.0), rest),
-        [a, ref rest @ ..] => (add(out, [a], first, |_| 0.0), rest),
+        [] => (pass::<S, 0, false>(simd, out, [], first), terms),
+        [a, b, ref rest @ ..] if rest.len() % 2 == 0 => {
+            (pass::<S, 2, false>(simd, out, [a, b], first), rest)
+        }
+        [a, ref rest @ ..] => (pass::<S, 1, false>(simd, out, [a], first), rest),
     };
     for &pair in rest.as_chunks::<2>().0 {
-        peak = add(out, pair, first, |so_far| so_far);
+        peak = pass::<S, 2, true>(simd, out, pair, first);
     }
-    f32::from_bits(peak)
+    peak
 }
 
-/// Adds `terms` to what `keep` leaves of `out`, and gives the bits of the peak: without their
-/// signs, floats are ordered as their bits are, and integers vectorise better.
+/// Adds `terms` to `out` if it `KEEPS` that, and otherwise to silence. Gives the peak.
 #[inline(always)]
-fn add<const N: usize>(
+fn pass<S: Simd, const N: usize, const KEEPS: bool>(
+    simd: S,
     out: &mut [f32],
     terms: [Term; N],
     first: i32,
-    keep: impl Fn(f32) -> f32,
-) -> u32 {
-    if terms.iter().all(|term| term.step == 0.0) {
-        pass(out, terms, first, keep, |term, _| term.gain)
-    } else {
-        pass(out, terms, first, keep, |term, frame| term.gain + frame as f32 * term.step)
+) -> f32 {
+    let (vectors, rest) = out.as_chunks_mut::<LANES>();
+    let mut inputs: [&[Lanes]; N] = [&[]; N];
+    for (input, term) in inputs.iter_mut().zip(&terms) {
+        *input = &term.samples.as_chunks().0[..vectors.len()];
     }
-}
-
-#[inline(always)]
-fn pass<const N: usize>(
-    out: &mut [f32],
-    mut terms: [Term; N],
-    first: i32,
-    keep: impl Fn(f32) -> f32,
-    gain: impl Fn(&Term, i32) -> f32,
-) -> u32 {
-    terms.iter_mut().for_each(|term| term.samples = &term.samples[..out.len()]);
-    let (mut peak, mut frame) = (0, first);
-    for (n, out) in (0..out.len()).zip(out) {
-        *out = terms.iter().fold(keep(*out), |sum, it| sum + it.samples[n] * gain(it, frame));
-        peak = out.abs().to_bits().max(peak);
-        frame = frame.wrapping_add(1);
+    let is_gliding = terms.iter().any(|term| term.step != 0.0);
+    let silence = f32x8::splat(simd, 0.0);
+    let (mut frames, mut peaks) = (load(simd, &LANE_NUMBERS) + first as f32, silence);
+    for index in 0..vectors.len() {
+        let mut sums = if KEEPS { load(simd, &vectors[index]) } else { silence };
+        for term in 0..N {
+            let mut gains = f32x8::splat(simd, terms[term].gain);
+            if is_gliding {
+                gains += frames * terms[term].step;
+            }
+            sums += load(simd, &inputs[term][index]) * gains;
+        }
+        vectors[index] = sums.to_array();
+        peaks = peaks.max(sums.abs());
+        frames += LANES as f32;
+    }
+    let mut peak = peaks.reduce_max();
+    for (n, out) in (vectors.len() * LANES..).zip(rest) {
+        let (frame, start) = ((first + n as i32) as f32, if KEEPS { *out } else { 0.0 });
+        *out =
+            terms.iter().fold(start, |sum, it| sum + it.samples[n] * (it.gain + frame * it.step));
+        peak = peak.max(out.abs());
     }
     peak
 }

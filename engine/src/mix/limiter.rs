@@ -7,8 +7,9 @@
 
 use std::ops::Range;
 
-use multiversion::multiversion;
+use rxmix_codecs::dsp::vector::*;
 
+use super::kernels::LANE_NUMBERS;
 use crate::model::Flicks;
 
 pub(super) const STEP_FRAMES: usize = 16;
@@ -20,7 +21,8 @@ const RELEASE_AIM: f32 = 1.01;
 /// Gains are summed as integers, so that the average comes back to exactly 1.
 const UNITY: u32 = 1 << 30;
 
-type Step = [f32; STEP_FRAMES];
+/// A step is two vectors.
+type Step = [Lanes; 2];
 
 pub(super) struct Limiter {
     /// The envelope of each step of the look-ahead, as a ring.
@@ -73,19 +75,39 @@ impl Limiter {
     /// look-ahead, unless that lies before the frame `first`. Gives the lowest gain.
     ///
     /// `planes` are the channels, `stride` apart.
-    pub fn limit(
+    #[inline(always)]
+    pub fn limit<S: Simd>(
         &mut self,
+        simd: S,
         planes: &mut [f32],
         stride: usize,
         first: usize,
         newest: Range<usize>,
     ) -> f32 {
-        limit(self, planes, stride, first, newest)
+        let delay = self.window.len() * STEP_FRAMES;
+        let (mut start, mut lowest) = (newest.start, 1.0);
+        // Eight steps at a time, so that their peaks fill a vector.
+        while newest.end - start >= STEP_FRAMES {
+            let steps = ((newest.end - start) / STEP_FRAMES).min(LANES);
+            let needed = gains_needed(simd, &planes[start..], stride, steps);
+            let mut gains = [self.gain; LANES + 1];
+            for (gain, &needed) in gains[1..].iter_mut().zip(&needed[..steps]) {
+                *gain = self.next_gain(needed);
+            }
+            let skipped = (first + delay).saturating_sub(start).div_ceil(STEP_FRAMES);
+            if skipped < steps {
+                let gains = &gains[skipped..=steps];
+                lowest = gains.iter().copied().fold(lowest, lower);
+                scale(simd, &mut planes[start + skipped * STEP_FRAMES - delay..], stride, gains);
+            }
+            start += steps * STEP_FRAMES;
+        }
+        lowest
     }
 
-    /// Takes the peak of the newest step, and gives the gain at the end of the step that is leaving.
+    /// Takes what the newest step needs, and gives the gain at the end of the step that is leaving.
     #[inline(always)]
-    fn next_gain(&mut self, peak: f32) -> f32 {
+    fn next_gain(&mut self, needed: f32) -> f32 {
         if self.is_idle() {
             self.steps_held = 0;
         }
@@ -94,13 +116,11 @@ impl Limiter {
             self.steps_held = 0;
         }
         self.steps_held += 1;
-        if peak > 1.0 {
-            self.held[1] = lower(self.held[1], peak.recip());
-        }
+        self.held[1] = lower(self.held[1], needed);
         let released = self.envelope + (RELEASE_AIM - self.envelope) * self.release;
         self.envelope = lower(released, lower(self.held[0], self.held[1]));
 
-        let newest = (self.envelope * UNITY as f32) as u32;
+        let newest = (self.envelope * UNITY as f32) as i32 as u32;
         self.sum += u64::from(newest);
         self.sum -= u64::from(std::mem::replace(&mut self.window[self.oldest], newest));
         self.oldest = if self.oldest + 1 == self.window.len() { 0 } else { self.oldest + 1 };
@@ -114,46 +134,39 @@ impl Limiter {
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn limit(
-    limiter: &mut Limiter,
-    planes: &mut [f32],
-    stride: usize,
-    first: usize,
-    newest: Range<usize>,
-) -> f32 {
-    let (delay, channels) = (limiter.window.len() * STEP_FRAMES, planes.len() / stride);
-    let mut lowest = 1.0;
-    for start in (0..newest.len() / STEP_FRAMES).map(|step| newest.start + step * STEP_FRAMES) {
-        // Without their signs, floats are ordered as their bits are, and integers vectorise better.
-        let mut peaks = [0; STEP_FRAMES];
-        for channel in 0..channels {
-            for (peak, sample) in peaks.iter_mut().zip(*step_at(planes, channel * stride + start)) {
-                *peak = sample.abs().to_bits().max(*peak);
-            }
-        }
-        let from = limiter.gain;
-        let to = limiter.next_gain(f32::from_bits(peaks.into_iter().fold(0, u32::max)));
-        if start < first + delay {
-            continue;
-        }
-        lowest = lower(lowest, lower(from, to));
-        let slope = (to - from) / STEP_FRAMES as f32;
-        let gains: Step = std::array::from_fn(|frame| from + slope * frame as f32);
-        for channel in 0..channels {
-            let step = step_at(planes, channel * stride + start - delay);
-            for (sample, gain) in step.iter_mut().zip(gains) {
-                // The clamp only takes off what rounding left.
-                *sample = (*sample * gain).clamp(-1.0, 1.0);
-            }
+/// The gain that would bring each of the first `steps` to full scale, over all the channels.
+#[inline(always)]
+fn gains_needed<S: Simd>(simd: S, planes: &[f32], stride: usize, steps: usize) -> Lanes {
+    let full_scale = f32x8::splat(simd, 1.0);
+    let mut peaks = [full_scale; LANES];
+    for plane in planes.chunks(stride) {
+        let plane: &[Step] = &plane.as_chunks().0.as_chunks().0[..steps];
+        for (peak, [early, late]) in peaks.iter_mut().zip(plane) {
+            *peak = peak.max(load(simd, early).abs().max(load(simd, late).abs()));
         }
     }
-    lowest
+    let mut peak = full_scale;
+    for lane in transpose(peaks) {
+        peak = peak.max(lane);
+    }
+    (full_scale / peak).to_array()
 }
 
+/// Takes each of the first steps from its own gain to the next one.
 #[inline(always)]
-fn step_at(planes: &mut [f32], start: usize) -> &mut Step {
-    planes[start..].first_chunk_mut().expect("each plane has room for a whole step")
+fn scale<S: Simd>(simd: S, planes: &mut [f32], stride: usize, gains: &[f32]) {
+    let shares = load(simd, &LANE_NUMBERS) / STEP_FRAMES as f32;
+    let mut ramps = [[shares; 2]; LANES];
+    for (ramp, &[from, to]) in ramps.iter_mut().zip(gains.array_windows()) {
+        *ramp = [shares * (to - from) + from, (shares + 0.5) * (to - from) + from];
+    }
+    let ramps = ramps[..gains.len() - 1].as_flattened();
+    for plane in planes.chunks_mut(stride) {
+        for (samples, &ramp) in plane.as_chunks_mut().0.iter_mut().zip(ramps) {
+            // The clamp only takes off what rounding left.
+            *samples = (load(simd, samples) * ramp).max(-1.0).min(1.0).to_array();
+        }
+    }
 }
 
 /// As `min`, without its slow care for what is not a number.

@@ -3,6 +3,8 @@
 
 use std::ops::Range;
 
+use rxmix_codecs::dsp::vector::vectorised;
+
 use super::kernels;
 use super::limiter::{Limiter, STEP_FRAMES};
 use crate::model::{Flicks, MAX_CHANNELS};
@@ -168,8 +170,9 @@ impl LookAheadBuffer {
         let has_overload = self.has_overload || peak > 1.0;
         self.has_overload = if newest.len() < STEP_FRAMES { has_overload } else { peak > 1.0 };
         if has_overload || !limiter.is_idle() {
-            let mix = &mut self.samples[..self.channels * self.stride];
-            let gain = limiter.limit(mix, self.stride, self.head, newest);
+            let (stride, first) = (self.stride, self.head);
+            let mix = &mut self.samples[..self.channels * stride];
+            let gain = vectorised!(simd => limiter.limit(simd, mix, stride, first, newest.clone()));
             self.lowest_gain = self.lowest_gain.min(gain);
         }
     }

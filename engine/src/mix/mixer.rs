@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use ringbuf::HeapProd;
 use ringbuf::traits::Producer;
+use rxmix_codecs::dsp::vector::vectorised;
 
 use super::gains::Gains;
 use super::kernels;
@@ -58,7 +59,7 @@ pub struct Mixer {
 impl Mixer {
     pub(crate) fn new(config: &Config, links: MixerLinks) -> Self {
         // Detecting the processor's features is the one slow step of a first call.
-        kernels::sum(&mut [], &[], 0);
+        vectorised!(_simd => kernels::interleave(&mut [], &[&[]]));
         Self {
             links,
             rate: config.rate,

@@ -1,5 +1,7 @@
 //! Applies the gains to one span of both services.
 
+use rxmix_codecs::dsp::vector::vectorised;
+
 use super::gains::Gains;
 use super::kernels::{self, Term};
 use super::look_ahead::{LookAheadBuffer, Signal};
@@ -16,27 +18,20 @@ pub(super) fn render(
 ) {
     let (is_gliding, first) = (gains.glide_left().is_some(), gains.glide_frame as i32);
     let mut terms = [Term::default(); 2 * MAX_CHANNELS];
+    let signals = [Signal::Mix, Signal::Programme, Signal::Narration];
+    let signals = &signals[..if buffer.has_stems { 3 } else { 1 }];
     let mut peak: f32 = 0.0;
-    for channel in 0..buffer.channels {
-        let mut count = 0;
-        let [split, _] =
-            [(&gains.programme, main), (&gains.narration, associated)].map(|(bus, input)| {
-                for term in bus.terms(input, frames, channel, is_gliding) {
-                    terms[count] = term;
-                    count += 1;
-                }
-                count
-            });
-        let mix = buffer.space(Signal::Mix, channel, frames);
-        peak = peak.max(kernels::sum(mix, &terms[..count], first));
-        if buffer.has_stems {
-            kernels::sum(buffer.space(Signal::Programme, channel, frames), &terms[..split], first);
-            kernels::sum(
-                buffer.space(Signal::Narration, channel, frames),
-                &terms[split..count],
-                first,
-            );
+    vectorised!(simd => for channel in 0..buffer.channels {
+        let split = gains.programme.terms(main, frames, channel, is_gliding, &mut terms);
+        let rest = &mut terms[split..];
+        let count = split + gains.narration.terms(associated, frames, channel, is_gliding, rest);
+        for (&signal, part) in signals.iter().zip([0..count, 0..split, split..count]) {
+            let out = buffer.space(signal, channel, frames);
+            let highest = kernels::sum(simd, out, &terms[part], first);
+            if signal == Signal::Mix {
+                peak = peak.max(highest);
+            }
         }
-    }
+    });
     buffer.commit(frames, peak);
 }

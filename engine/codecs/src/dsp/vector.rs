@@ -8,19 +8,21 @@ use std::ops::{Add, Mul, Sub};
 
 #[cfg(feature = "aac")]
 pub(crate) use fearless_simd::f32x4;
-pub(crate) use fearless_simd::f32x8;
-pub(crate) use fearless_simd::prelude::*;
+pub use fearless_simd::f32x8;
+pub use fearless_simd::prelude::*;
 
-pub(crate) const LANES: usize = 8;
+/// The samples in a vector.
+pub const LANES: usize = 8;
 
 /// One vector in memory.
-pub(crate) type Lanes = [f32; LANES];
+pub type Lanes = [f32; LANES];
 
 /// Runs `$body` with `$simd` as AVX2 if the processor has it. Otherwise it is what every processor
 /// of the target has: SSE2, NEON, or plain arithmetic.
+#[macro_export]
 macro_rules! vectorised {
     ($simd:ident => $body:expr) => {{
-        use fearless_simd::Simd as _;
+        use $crate::dsp::vector::Simd as _;
         match $crate::dsp::vector::detect() {
             #[cfg(target_arch = "x86_64")]
             Some($simd) => $simd.vectorize(
@@ -37,11 +39,12 @@ macro_rules! vectorised {
         }
     }};
 }
-pub(crate) use vectorised;
+pub use vectorised;
 
+#[doc(hidden)]
 #[cfg(target_arch = "x86_64")]
 #[inline]
-pub(crate) fn detect() -> Option<fearless_simd::Avx2> {
+pub fn detect() -> Option<fearless_simd::Avx2> {
     #[cfg(test)]
     if testing::USES_BASELINE.get() {
         return None;
@@ -49,13 +52,15 @@ pub(crate) fn detect() -> Option<fearless_simd::Avx2> {
     fearless_simd::Level::new().as_avx2()
 }
 
+#[doc(hidden)]
 #[cfg(not(target_arch = "x86_64"))]
-pub(crate) fn detect() -> Option<()> {
+pub fn detect() -> Option<()> {
     None
 }
 
+#[doc(hidden)]
 #[inline]
-pub(crate) fn baseline() -> impl Simd {
+pub fn baseline() -> impl Simd {
     let level = fearless_simd::Level::baseline();
     cfg_select! {
         target_feature = "sse2" => { level.as_sse2().expect("the target has SSE2") }
@@ -69,24 +74,37 @@ pub(crate) fn baseline() -> impl Simd {
     }
 }
 
+/// From memory to a register.
 #[inline(always)]
-pub(crate) fn load<S: Simd>(simd: S, lanes: &Lanes) -> f32x8<S> {
+pub fn load<S: Simd>(simd: S, lanes: &Lanes) -> f32x8<S> {
     f32x8::load_array_ref(simd, lanes)
 }
 
-/// Lane `j` of row `i` becomes lane `i` of row `j`.
+/// Lane `j` of row `i` becomes lane `i` of row `j`. Only the last step crosses the middle of a
+/// vector, which is slow.
 #[inline(always)]
-pub(crate) fn transpose<S: Simd>(rows: [f32x8<S>; LANES]) -> [f32x8<S>; LANES] {
-    interleave_halves(interleave_halves(interleave_halves(rows)))
+pub fn transpose<S: Simd>(mut rows: [f32x8<S>; LANES]) -> [f32x8<S>; LANES] {
+    for _ in 0..2 {
+        for [a, b, c, d] in rows.as_chunks_mut().0 {
+            ((*a, *b), (*c, *d)) = (interleave_halves(*a, *c), interleave_halves(*b, *d));
+        }
+    }
+    for row in 0..LANES / 2 {
+        let simd = rows[row].simd;
+        let (top, bottom) = (simd.split_f32x8(rows[row]), simd.split_f32x8(rows[row + 4]));
+        rows[row] = simd.combine_f32x4(top.0, bottom.0);
+        rows[row + 4] = simd.combine_f32x4(top.1, bottom.1);
+    }
+    rows
 }
 
+/// Interleaves as if each half were a vector of its own.
 #[inline(always)]
-fn interleave_halves<S: Simd>(rows: [f32x8<S>; LANES]) -> [f32x8<S>; LANES] {
-    let (a, b) = rows[0].interleave(rows[4]);
-    let (c, d) = rows[1].interleave(rows[5]);
-    let (e, f) = rows[2].interleave(rows[6]);
-    let (g, h) = rows[3].interleave(rows[7]);
-    [a, b, c, d, e, f, g, h]
+fn interleave_halves<S: Simd>(a: f32x8<S>, b: f32x8<S>) -> (f32x8<S>, f32x8<S>) {
+    let simd = a.simd;
+    let (a, b) = (simd.split_f32x8(a), simd.split_f32x8(b));
+    let (low, high) = (a.0.interleave(b.0), a.1.interleave(b.1));
+    (simd.combine_f32x4(low.0, high.0), simd.combine_f32x4(low.1, high.1))
 }
 
 /// Eight complex numbers in memory.

@@ -12,6 +12,7 @@ const ATSC_EAC3: u8 = 0xCC;
 
 /// What any of them says.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(not(feature = "conformance"), allow(dead_code))]
 pub(crate) struct Ac3Descriptor {
     pub name: &'static str,
     /// Whether it is one of E-AC-3's.

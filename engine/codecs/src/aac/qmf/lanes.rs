@@ -2,6 +2,7 @@
 
 use fearless_simd::mask32x8;
 
+pub(in crate::aac) use crate::dsp::vector::transpose;
 use crate::dsp::vector::{Complex, LANES, Select, Simd, SimdBase, f32x8, load};
 
 #[inline(always)]
@@ -32,32 +33,6 @@ pub(in crate::aac) fn transposed<S: Simd>(mut rows: [Complex<S>; LANES]) -> [Com
         *row = Complex { re: re[index], im: im[index] };
     }
     rows
-}
-
-/// The same for real numbers. Only the last step crosses the middle of a vector, which is slow.
-#[inline(always)]
-pub(in crate::aac) fn transpose<S: Simd>(mut rows: [f32x8<S>; LANES]) -> [f32x8<S>; LANES] {
-    for _ in 0..2 {
-        for [a, b, c, d] in rows.as_chunks_mut().0 {
-            ((*a, *b), (*c, *d)) = (interleave_halves(*a, *c), interleave_halves(*b, *d));
-        }
-    }
-    for row in 0..LANES / 2 {
-        let simd = rows[row].simd;
-        let (top, bottom) = (simd.split_f32x8(rows[row]), simd.split_f32x8(rows[row + 4]));
-        rows[row] = simd.combine_f32x4(top.0, bottom.0);
-        rows[row + 4] = simd.combine_f32x4(top.1, bottom.1);
-    }
-    rows
-}
-
-/// Interleaves as if each half were a vector of its own.
-#[inline(always)]
-fn interleave_halves<S: Simd>(a: f32x8<S>, b: f32x8<S>) -> (f32x8<S>, f32x8<S>) {
-    let simd = a.simd;
-    let (a, b) = (simd.split_f32x8(a), simd.split_f32x8(b));
-    let (low, high) = (a.0.interleave(b.0), a.1.interleave(b.1));
-    (simd.combine_f32x4(low.0, high.0), simd.combine_f32x4(low.1, high.1))
 }
 
 /// True in the first `count` lanes.
