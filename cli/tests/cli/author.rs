@@ -200,6 +200,24 @@ fn adding_to_a_dvb_programme_breaks_no_rule() {
     }
 }
 
+#[test]
+fn narration_is_added_to_an_ac3_main_with_a_warning() {
+    let (folder, tones) = (with_tones(3.0), Audio::tones(&[400.0, 600.0], 3.0));
+    let main = Track::new(MAIN, &rxmix_testkit::eac3::encode(&tones, "ac3", ""), 2);
+    let main = Track { stream_id: 0xBD, ..main }.described(b"\x81\x03\x08\x28\x05");
+    folder.write("in.ts", ts::mux([main]));
+    folder
+        .run("author --main in.ts --narration voice.wav -o out.ts")
+        .exits(0)
+        .says("AAC beside AC-3");
+    assert_eq!(track(&folder, MAIN), folder.audio("in.ts"));
+    let mix = render(&folder, "--target-level off").span(1.0..2.0);
+    assert_db(mix.tone_db(0, 1000.0), HALF_POWER, 0.3, "narration");
+    assert!(mix.tone_db(0, 400.0) < -3.0);
+    let findings = folder.run("check out.ts --json").exits(3).json()["findings"].clone();
+    assert_eq!((findings[0]["rule"].as_str(), findings.get(1)), (Some("mixed-codings"), None));
+}
+
 /// Bits spent on the empty bands would leave the notes under 15 dB above the noise.
 #[test]
 fn a_chord_is_clean_at_a_low_bit_rate() {

@@ -234,3 +234,19 @@ fn ctrl_c_leaves_a_valid_file_even_while_the_input_is_quiet() {
     let part = folder.audio("out.wav");
     assert_eq!(part, render(&stream()).frame_range(0..part.frames()));
 }
+
+#[test]
+fn narration_in_a_substream_is_named_mixed_and_kept_in_a_transport_stream() {
+    let Some(stream) = rxmix_testkit::files::shared("dolby/mix/one_pid_surround.ts") else {
+        return;
+    };
+    let folder = Folder::with_input(&stream);
+    let survey = folder.run("probe in.ts --json").exits(0).json();
+    assert_eq!(survey["programs"][0]["streams"][1]["substream"], 1);
+    assert_eq!(survey["selection"]["assoc_substream"], 1);
+    folder.run("render in.ts -o out.ts").exits(0).says("mixed with PID 0x101 substream 1");
+    // Its dialnorm is 3 dB under the main's.
+    let level = folder.audio("out.ts").span(0.2..0.9).tone_db(2, 2100.0);
+    assert!((level - 3.0).abs() < 0.2, "{level} dB");
+    folder.run("render in.ts -o no.wav --assoc-substream 2").exits(1).says("substream 2");
+}

@@ -80,7 +80,7 @@ pub struct rxmix_selection {
 }
 
 growable!(
-    rxmix_stream up to name: [c_char; 256] | layout: u32 | substream: i32,
+    rxmix_stream up to name: [c_char; 256] | substream: i32,
     rxmix_preselection up to label: [c_char; 256] | interactive: i32,
     rxmix_selection up to preselection: i32 | associated_substream: i32,
 );

@@ -78,7 +78,7 @@ pub struct rxmix_settings {
     pub associated_substream: i32,
 }
 
-growable!(rxmix_settings up to missing_control: i32 | pan_degrees: f32 | associated_substream: i32);
+growable!(rxmix_settings up to missing_control: i32 | associated_substream: i32);
 
 impl rxmix_controls {
     fn set(&self, change: impl FnOnce(&mut Settings)) -> Outcome {

@@ -74,9 +74,11 @@ static void settings_read_back(void)
     DONE(rxmix_set_missing_control(controls, RXMIX_MISSING_CONTROL_DUCK));
     DONE(rxmix_set_fade_depth(controls, 1.5f));
     DONE(rxmix_set_pan(controls, 1, -110));
+    DONE(rxmix_set_associated_substream(controls, 2));
 
     REFUSED(rxmix_set_fade_depth(controls, 4.1f));
     REFUSED(rxmix_set_pan(controls, 1, NAN));
+    REFUSED(rxmix_set_associated_substream(controls, 8));
     REFUSED(rxmix_set_streams(controls, 1, 0x2000, RXMIX_UNSET));
     REFUSED(rxmix_set_service(controls, 6));
     REFUSED(rxmix_set_language(controls, "french"));
@@ -96,6 +98,7 @@ static void settings_read_back(void)
     CHECK(it->compression == RXMIX_COMPRESSION_HEAVY && it->compression_cut == 0.5f);
     CHECK(it->missing_control == RXMIX_MISSING_CONTROL_DUCK);
     CHECK(it->fade_depth == 1.5f && it->override_pan && it->pan_degrees == -110);
+    CHECK(it->associated_substream == 2);
 }
 
 static void an_older_struct_gets_only_its_own_fields(void)
