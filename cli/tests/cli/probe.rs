@@ -25,7 +25,10 @@ fn json_has_the_services_and_the_selection() {
     assert_eq!(column(&survey, "streams", "service"), json!(["cm", "vi"]));
     assert_eq!(column(&survey, "streams", "receiver_mix"), json!([false, true]));
     assert_eq!(column(&survey, "streams", "channels"), json!([6, 1]));
-    let selection = json!({"program": 1, "main_pid": 257, "assoc_pid": 258, "preselection": null});
+    let selection = json!({
+        "program": 1, "main_pid": 257, "assoc_pid": 258, "preselection": null,
+        "main_substream": 0, "assoc_substream": 0,
+    });
     assert_eq!(survey["selection"], selection);
     let alone = probe(&fixture("mix/surround_gains_pan.ts"), "--service none");
     assert_eq!(alone["selection"]["assoc_pid"], Value::Null);

@@ -153,6 +153,10 @@
 #define RXMIX_CODEC_SLS 18
 #define RXMIX_CODEC_DST 19
 
+// AAC that uses the prediction of the Main or the LTP profile.
+#define RXMIX_CODEC_AAC_MAIN 20
+#define RXMIX_CODEC_AAC_LTP 21
+
 // The input comes in real time and the output is heard: the mixer fades over a shortage,
 // `max_wait_ms` defaults to 500, and `buffer_ms` to 250 more than `max_wait_ms`, up to 10000.
 #define RXMIX_OPEN_LIVE 1
@@ -219,6 +223,9 @@
 // Emergency information appeared in the programme, or changed.
 #define RXMIX_EVENT_EMERGENCY_STARTED 7
 #define RXMIX_EVENT_EMERGENCY_ENDED 8
+
+// The service in `role` uses a part of its coding that is not decoded, and is silent while it does.
+#define RXMIX_EVENT_TOOL_NOT_DECODED 9
 
 // How the narration stands: none has come, the listener turned it off, the fade is on its way,
 // it is mixed as broadcast, or it stopped.
@@ -356,6 +363,7 @@ typedef struct rxmix_settings {
   float fade_depth;
   int32_t override_pan;
   float pan_degrees;
+  int32_t associated_substream;
 } rxmix_settings;
 
 // One audio service.
@@ -382,6 +390,8 @@ typedef struct rxmix_stream {
   // What it decodes to, or 0. Only a probe decodes every stream to fill these in.
   uint32_t rate;
   uint32_t layout;
+  // Which independent substream of E-AC-3 it is, 0 to 7. Several may share a PID.
+  int32_t substream;
 } rxmix_stream;
 
 // A version of the programme sound that a next-generation decoder can put together.
@@ -415,6 +425,9 @@ typedef struct rxmix_selection {
   // These two may be RXMIX_UNSET.
   int32_t associated_pid;
   int32_t preselection;
+  // The substream of each. With E-AC-3 the two services may share a PID.
+  int32_t main_substream;
+  int32_t associated_substream;
 } rxmix_selection;
 
 // Something that happened. Fields that its kind does not use are 0.
@@ -549,7 +562,8 @@ int32_t rxmix_feed(struct rxmix_feeder *feeder, const uint8_t *bytes, size_t len
 // Takes one whole PES packet, from its start code, or none of it (RXMIX_FULL).
 //
 // With this and the other push functions, keep the two services within two seconds of each other.
-// If there is no associated service, set RXMIX_SERVICE_NONE, or the main will wait for one.
+// If there is no associated service, set RXMIX_SERVICE_NONE, or the main will wait for one. If it
+// is a further substream of the main's E-AC-3, push each packet in both roles.
 //
 // Threads: the feeder's.
 int32_t rxmix_push_pes(struct rxmix_feeder *feeder,
@@ -557,8 +571,8 @@ int32_t rxmix_push_pes(struct rxmix_feeder *feeder,
                        const uint8_t *packet,
                        size_t length);
 
-// Takes the payload of one PES packet, or none of it (RXMIX_FULL): LOAS, ADTS or MPEG audio
-// frames, or one 302M packet. `pts` belongs to the first frame that starts in it, and `control`,
+// Takes the payload of one PES packet, or none of it (RXMIX_FULL): LOAS, ADTS, MPEG audio or
+// AC-3 frames, or one 302M packet. `pts` belongs to the first frame that starts in it, and `control`,
 // which may be null, to all.
 //
 // Threads: the feeder's.
@@ -583,8 +597,9 @@ int32_t rxmix_set_audio_specific_config(struct rxmix_feeder *feeder,
 // Threads: the feeder's.
 int32_t rxmix_push_pcm(struct rxmix_feeder *feeder, int32_t role, const struct rxmix_pcm *pcm);
 
-// With RXMIX_OPEN_EXTERNAL_DECODING: copies the next access unit that this build does not decode
-// to `bytes`, or gives RXMIX_NONE. Return its audio through rxmix_push_pcm(). After
+// With RXMIX_OPEN_EXTERNAL_DECODING: copies the next access unit of AC-3, E-AC-3 or a coding that
+// this build does not decode to `bytes`, or gives RXMIX_NONE. Return its audio through
+// rxmix_push_pcm(), where E-AC-3's mixing metadata joins it by its PTS. After
 // RXMIX_ERROR_BUFFER_TOO_SMALL, `unit` has its length and it is still the next.
 //
 // Threads: the feeder's.
@@ -755,6 +770,12 @@ int32_t rxmix_set_streams(const struct rxmix_controls *controls,
                           int32_t program,
                           int32_t main_pid,
                           int32_t associated_pid);
+
+// Chooses the independent substream of E-AC-3 to mix in, 0 to 7, or RXMIX_UNSET, the default. It
+// is on the associated PID if one is set, and else on the main's.
+//
+// Threads: any but an audio callback.
+int32_t rxmix_set_associated_substream(const struct rxmix_controls *controls, int32_t substream);
 
 // Chooses the associated service: an RXMIX_SERVICE_. The default is RXMIX_SERVICE_AUTO.
 //

@@ -204,7 +204,9 @@ impl Catalogue {
         match evidence {
             _ if stream.labelled => {}
             _ if has_control => make_narration(stream),
-            Some(evidence) => evidence.label(stream),
+            Some(evidence) => {
+                evidence.label(stream, source.is_some_and(|it| it.is_changing(self.elapsed)));
+            }
             None => {}
         }
     }

@@ -38,7 +38,10 @@ impl Evidence {
     }
 
     /// Says what `stream` is for, where no descriptor has said whether it is to be mixed.
-    pub fn label(&self, stream: &mut AudioStream) {
+    /// It `may_be_stale` if another service had the PID a moment ago.
+    pub fn label(&self, stream: &mut AudioStream, may_be_stale: bool) {
+        // AES3 comes in pairs, so narration in it cannot be mono.
+        let narrowest = if self.codec == Codec::S302m { 2 } else { 1 };
         let is_mono = self.channels == Some(1);
         let is_further = stream.substream > 0;
         // A main may carry scales too, and bsmod is alike in narration and in a complete mix.
@@ -58,7 +61,8 @@ impl Evidence {
             make_narration(stream);
         } else if stream.receiver_mix
             && stream.service == Service::VisuallyImpaired
-            && self.channels > Some(1)
+            && self.channels > Some(narrowest)
+            && !may_be_stale
         {
             stream.receiver_mix = false;
             stream.details.push(TAKEN_AS_COMPLETE.into());

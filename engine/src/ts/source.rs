@@ -23,6 +23,8 @@ pub(super) struct Source {
     entry: Option<PmtStream>,
     /// When the tables listed it as audio, or last changed its entry.
     pub listed_at: Option<Flicks>,
+    /// Whether that was a change.
+    was_relisted: bool,
     /// The tables call it subtitles or teletext, which share audio's stream_id.
     pub is_text: bool,
     pub received: Flicks,
@@ -67,11 +69,17 @@ impl Source {
         };
         self.has_carried_control = false;
         self.listed_at = Some(now);
+        self.was_relisted = true;
         if old.stream_type != entry.stream_type {
             self.evidence = Default::default();
             self.heard = None;
             self.set_hint(None);
         }
+    }
+
+    /// Whether its frames may still be those of the service that its entry described before.
+    pub fn is_changing(&self, now: Flicks) -> bool {
+        self.was_relisted && self.listed_at.is_some_and(|at| now - at < OVERLAP)
     }
 
     /// The access units that `payload` completes.

@@ -409,7 +409,8 @@ fn adts_and_sbr_can_conform() {
 
 #[test]
 fn every_rule_has_a_stream_that_breaks_it() {
-    let cases = [aac_cases(), aes3_cases(), preselection_cases()].concat();
+    let cases =
+        [aac_cases(), aes3_cases(), preselection_cases(), crate::dolby_services::cases()].concat();
     let missed =
         cases.iter().enumerate().filter(|(_, (rule, stream))| !rules(stream).contains(rule));
     assert_eq!(Vec::from_iter(missed.map(|(index, (rule, _))| (index, *rule))), []);

@@ -167,6 +167,18 @@ fn assert_finds(tracks: impl Into<Vec<Track>>, rule: &str, words: &str) {
     assert!(matches!(&found[..], [(it, text)] if *it == rule && text.contains(words)), "{found:?}");
 }
 
+/// A stream that breaks each of the rules for AC-3 and E-AC-3.
+pub fn cases() -> Vec<(&'static str, Vec<u8>)> {
+    let main = || dvb(MAIN, &STEREO, &[STEREO_MAIN]);
+    let panned = voice(0, |at| Some(Mixing { panmean: Some(at as u8), ..Mixing::default() }));
+    vec![
+        ("ac3-descriptor-missing", mux([bare(MAIN, &STEREO)])),
+        ("ac3-descriptor", mux([dvb(MAIN, &SURROUND, &[STEREO_MAIN])])),
+        ("ac3-reserved", mux([main(), dvb(NARRATION, &panned, &[MONO_DESCRIPTION])])),
+        ("mixed-codings", mux([main(), mp2_narration()])),
+    ]
+}
+
 #[test]
 fn check_compares_each_descriptor_with_the_frames() {
     let narration = voice(0, |_| fade(FADE_CODE));

@@ -4,7 +4,7 @@
 /// No encoder's overshoot comes near this: 12 dB above full scale.
 const IMPOSSIBLE_PEAK: f32 = 4.0;
 /// A peak above the first figure is a burst if it is also the second times the recent peak.
-const ORDINARY_LIMITS: (f32, f32) = (1.6, 4.0);
+const ORDINARY_LIMITS: (f32, f32) = (2.5, 4.0);
 const LIMITS_AFTER_DAMAGE: (f32, f32) = (0.5, 4.0);
 /// For how many frames after damage the stricter limits hold.
 const STRICT_FRAMES: u8 = 3;
@@ -73,7 +73,7 @@ mod tests {
 
     #[test]
     fn overshoot_passes_and_the_impossible_does_not() {
-        let peaks = [0.0, 1.4, 2.5, 5.0, 5.0, f32::INFINITY, f32::NAN, 1.0];
+        let peaks = [0.0, 1.8, 3.5, 5.0, 5.0, f32::INFINITY, f32::NAN, 1.0];
         let expected = [true, true, true, false, false, false, false, true];
         assert_eq!(admitted(&mut BurstGuard::default(), peaks), expected);
     }
