@@ -7,7 +7,7 @@
 # make semver         ask cargo-semver-checks the same of the Rust API
 # make freeze         record this version's interfaces for the guard
 # make bench          time rxmix against FFmpeg
-# make soak           play 100,000 damaged streams
+# make soak           play 110,000 damaged streams
 # make fuzz           run each fuzz target for FUZZ_SECONDS
 # make capi-example   build the C library and its example
 # make install        install the C library under DESTDIR and PREFIX

@@ -35,8 +35,17 @@ pub fn decode(bytes: &[u8], map: &str) -> Audio {
 
 /// As [`decode`], from a file.
 pub fn decode_file(path: &Path, map: &str) -> Audio {
+    decode_file_with(path, &["-nostdin"], map)
+}
+
+/// Decodes MPEG Layer II in floats. FFmpeg's usual decoder for it has 16 bits.
+pub fn decode_layer_2(bytes: &[u8]) -> Audio {
+    decode_file_with(temporary(bytes).path(), &["-nostdin", "-f", "mp3", "-c:a", "mp2float"], "0:a")
+}
+
+fn decode_file_with(path: &Path, options: &[&str], map: &str) -> Audio {
     let after = ["-map", map, "-c:a", "pcm_f32be", "-f", "au", "-"];
-    let au = output("ffmpeg", path, &["-nostdin"], &after);
+    let au = output("ffmpeg", path, options, &after);
     let words = au.as_chunks().0;
     let [offset, rate, channels] = [1, 4, 5].map(|at| u32::from_be_bytes(words[at]));
     let samples = words[offset as usize / 4..].iter().map(|&it| f32::from_be_bytes(it)).collect();

@@ -27,6 +27,9 @@ impl Random {
 pub fn corrupt(stream: &mut Vec<u8>, random: &mut Random) {
     let kind = random.below(6);
     for _ in 0..1 << random.below(if kind < 2 { 10 } else { 5 }) {
+        if stream.is_empty() {
+            return;
+        }
         let at = random.below(stream.len());
         let range = at..stream.len().min(at + 1 + random.below(2000));
         match kind {

@@ -1,4 +1,4 @@
-//! 100,000 seeded corruptions of transport streams in every coding. `make soak` runs it.
+//! 110,000 seeded corruptions of transport streams in every coding. `make soak` runs it.
 
 use std::panic;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -11,7 +11,7 @@ use rxmix_testkit::random::{Random, corrupt};
 use rxmix_testkit::ts::{MAIN, Track, mux, pid_of};
 use rxmix_testkit::{eac3, ffmpeg};
 
-/// Of each of the ten streams: one flipped bit in its audio, and then damage of any kind.
+/// Of each stream: one flipped bit in its audio, and then damage of any kind.
 const FLIPS: usize = 7000;
 const CORRUPTIONS: usize = 3000;
 const SECONDS: f64 = 0.6;
@@ -35,6 +35,7 @@ fn streams() -> Vec<(&'static str, Frames)> {
         ("HE-AAC music", aac("he1_stereo_music.adts", 2048)),
         ("HE-AAC v2 music", aac("he2_stereo_music.loas", 2048)),
         ("Layer II music", Frames::mp2(&music)),
+        ("Layer II speech", Frames::mp2(&speech)),
         ("Layer III music", Frames { stream_type: 0x03, frames: mp3, seconds_each: 0.024 }),
         ("AC-3 music", eac3::encode(&music, "ac3", "")),
         ("E-AC-3 speech", eac3::encode(&speech, "eac3", "")),
@@ -49,7 +50,8 @@ fn play(stream: &[u8]) -> Audio {
 
 /// How many of the flips give a burst.
 fn soak(name: &str, frames: &Frames) -> usize {
-    let clean = mux([Track::new(MAIN, frames, 2).only(0.0..SECONDS)]);
+    let frames_each = if name.starts_with("302M") { 1 } else { 2 };
+    let clean = mux([Track::new(MAIN, frames, frames_each).only(0.0..SECONDS)]);
     let limit = BURST * play(&clean).peak();
     assert!(limit > 0.0, "{name} is silent");
     let audio_packets =

@@ -11,6 +11,7 @@ mod dolby_services;
 mod dolby_support;
 mod integration;
 mod invariance;
+mod layer2;
 mod layouts;
 mod layouts_framing;
 mod limiter;

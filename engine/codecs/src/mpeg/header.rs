@@ -1,7 +1,11 @@
 //! MPEG-1 and MPEG-2 audio frames (ISO/IEC 11172-3, 2.4.2.3, and ISO/IEC 13818-3).
 
 use crate::bits::BitReader;
+#[cfg(feature = "mpeg-audio")]
+use crate::bits::Crc16;
 use crate::model::Codec;
+#[cfg(feature = "mpeg-audio")]
+use crate::model::{Format, Layout};
 
 pub(super) const HEADER_BYTES: usize = 4;
 
@@ -26,6 +30,8 @@ pub struct Header {
     pub kbit_per_second: u32,
     pub rate: u32,
     pub channels: usize,
+    /// Its two channels are two programmes, such as two languages.
+    pub is_dual_channel: bool,
     /// In joint stereo of Layers I and II, the first subband that the channels share.
     pub bound: Option<usize>,
     /// In bytes, with the header.
@@ -63,9 +69,40 @@ impl Header {
             kbit_per_second,
             rate,
             channels: if mode == 3 { 1 } else { 2 },
+            is_dual_channel: mode == 2,
             bound: (mode == 1).then_some(4 + 4 * mode_extension),
             frame_length: (slots + padding) * slot_bytes,
             samples,
         })
+    }
+}
+
+#[cfg(feature = "mpeg-audio")]
+impl Header {
+    pub(super) fn format(&self) -> Format {
+        let layout = match self.channels {
+            1 => Layout::MONO,
+            _ if self.is_dual_channel => Layout::DUAL_MONO,
+            _ => Layout::STEREO,
+        };
+        Format { codec: Some(self.codec), rate: self.rate, layout }
+    }
+
+    /// Whether one decoder can go on from this frame to `other`.
+    pub(super) fn decodes_like(&self, other: &Self) -> bool {
+        (self.codec, self.rate, self.channels) == (other.codec, other.rate, other.channels)
+    }
+
+    /// The first bit after the header and any CRC.
+    pub(super) fn side_start(&self) -> usize {
+        8 * HEADER_BYTES + if self.has_crc { 16 } else { 0 }
+    }
+
+    /// The CRC covers the header's second half and the side information (2.4.3.1).
+    pub(super) fn crc_matches(&self, frame: &[u8], side_bits: usize) -> bool {
+        let mut crc = Crc16::new();
+        crc.update(frame, 16..32);
+        crc.update(frame, self.side_start()..self.side_start() + side_bits);
+        crc.value() == BitReader::at(frame, 8 * HEADER_BYTES).read(16)
     }
 }

@@ -1,7 +1,10 @@
 //! MPEG-1 and MPEG-2 audio, Layers I, II and III (ISO/IEC 11172-3 and 13818-3).
 
 #[cfg(feature = "mpeg-audio")]
-mod decoder;
+mod layer2;
+#[cfg(feature = "mpeg-audio")]
+mod library;
+
 mod header;
 
 pub use header::Header;
@@ -17,7 +20,10 @@ pub(crate) const CODING: Coding = Coding {
         Some(CodedFormat { channels: Some(header.channels), rate: Some(header.rate) })
     },
     #[cfg(feature = "mpeg-audio")]
-    decoder: |unit| Some(Box::new(decoder::MpegDecoder::new(*unit.headers()?))),
+    decoder: |unit| match unit.codec {
+        crate::model::Codec::Mp2 => Some(Box::new(layer2::Layer2Decoder::new(*unit.headers()?))),
+        _ => Some(Box::new(library::LibraryDecoder::new(*unit.headers()?))),
+    },
     #[cfg(not(feature = "mpeg-audio"))]
     decoder: |_| None,
 };
@@ -36,7 +42,8 @@ pub static SYNTAX: Syntax = Syntax {
 
 fn measure(bytes: &[u8]) -> Result<SyncHeader, NoHeader> {
     let header = Header::parse(bytes).ok_or(NoHeader::Invalid)?;
-    let format = BitReader::new(bytes).read(32) & SYNTAX.steady_bits | header.channels as u32;
+    let mode = header.channels as u32 + u32::from(header.is_dual_channel);
+    let format = BitReader::new(bytes).read(32) & SYNTAX.steady_bits | mode;
     Ok(SyncHeader::new(&SYNTAX, header.frame_length, format, header.kbit_per_second))
 }
 
