@@ -17,6 +17,8 @@ use support::work::Work;
 
 const SECONDS: f64 = 600.0;
 const PAIRS: usize = 7;
+const MOST_STOLEN: f64 = 0.1;
+const ATTEMPTS: usize = 5;
 /// Ten minutes.
 const CALLBACKS: usize = 112_500;
 
@@ -67,6 +69,27 @@ fn peer(cores: &str, input: &Path, options: &str) -> Cost {
     )
 }
 
+/// The processor time that a virtual machine's host has withheld so far, over all the cores.
+fn stolen_seconds() -> f64 {
+    let stat = std::fs::read_to_string("/proc/stat").unwrap_or_default();
+    stat.split_whitespace().nth(8).and_then(|it| it.parse().ok()).unwrap_or(0.0) / 100.0
+}
+
+/// The outcome of `work`, and the share of its time that the host withheld. It is run again, a few
+/// times, while that is enough to matter. The outcome plays no part in which run is kept.
+fn undisturbed<T>(mut work: impl FnMut() -> T) -> (T, f64) {
+    let mut attempts = 0;
+    loop {
+        let (start, before) = (Instant::now(), stolen_seconds());
+        let outcome = work();
+        let share = (stolen_seconds() - before) / start.elapsed().as_secs_f64();
+        attempts += 1;
+        if share < MOST_STOLEN || attempts == ATTEMPTS {
+            return (outcome, share);
+        }
+    }
+}
+
 fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
     let mut values = Vec::from_iter(values);
     values.sort_by(f64::total_cmp);
@@ -94,8 +117,10 @@ fn write(work: &Work, seconds: f64, path: &Path) {
 }
 
 fn rendering(path: &Path) {
-    println!("| Work | CPU, one core (target) | Wall, two cores (target) | rxmix | FFmpeg |");
-    println!("|---|---|---|---|---|");
+    println!(
+        "| Work | CPU, one core (target) | Wall, two cores (target) | rxmix | FFmpeg | Withheld |"
+    );
+    println!("|---|---|---|---|---|---|");
     let stereo = ["--layout stereo", "-ac 2"];
     let rows = [
         (Work::aac_lc(), ["", ""], Some([0.60, 0.36])),
@@ -111,16 +136,23 @@ fn rendering(path: &Path) {
         if let Some(folder) = std::env::var_os("RXMIX_KEEP") {
             std::fs::copy(path, Path::new(&folder).join(format!("{index}.ts"))).expect("a folder");
         }
-        let [one, two] = [ONE_CORE, TWO_CORES].map(|cores| {
-            [(); PAIRS].map(|()| [ours(cores, path, options[0]), peer(cores, path, options[1])])
+        let one = [(); PAIRS]
+            .map(|()| [ours(ONE_CORE, path, options[0]), peer(ONE_CORE, path, options[1])]);
+        let two = [(); PAIRS].map(|()| {
+            [
+                undisturbed(|| ours(TWO_CORES, path, options[0])),
+                undisturbed(|| peer(TWO_CORES, path, options[1])),
+            ]
         });
+        let stolen = median(two.map(|[ours, _]| ours.1)) * 100.0;
+        let two = two.map(|pair| pair.map(|(cost, _)| cost));
         let cpu = verdict(&one.map(|[ours, peer]| ours.cpu / peer.cpu), targets.map(|it| it[0]));
         let wall = verdict(&two.map(|[ours, peer]| ours.wall / peer.wall), targets.map(|it| it[1]));
         let [ours, peer] = [0, 1].map(|side| {
             let of = |figure: fn(Cost) -> f64| median(two.map(|pair| figure(pair[side])));
             format!("{:.2} s, {:.0} MB", of(|it| it.wall), of(|it| it.megabytes))
         });
-        println!("| {} | {cpu} | {wall} | {ours} | {peer} |", work.name);
+        println!("| {} | {cpu} | {wall} | {ours} | {peer} | {stolen:.0}% |", work.name);
     }
 }
 
