@@ -7,7 +7,7 @@ use rxmix_codecs::aac::syntax::AudioConfig;
 use rxmix_codecs::model::{Compression, Dynamics, MAX_CHANNELS};
 use rxmix_codecs::{DecodeError, StreamDecoder, aac};
 
-use super::packets::{CONVERT, Shape, damaged};
+use super::outcome::{CONVERT, Shape, damaged};
 
 const UNCOMPRESSED: Dynamics = Dynamics {
     compression: Compression::Off,

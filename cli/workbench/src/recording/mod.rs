@@ -2,6 +2,7 @@
 
 mod aac;
 pub mod mp4;
+mod outcome;
 mod packets;
 pub mod riff;
 mod speakers;
@@ -14,7 +15,8 @@ use rxmix::mux::RATE;
 use rxmix::{Layout, Speaker};
 use rxmix_codecs::pcm::Resampler;
 
-use self::packets::{CONVERT, Packets, Shape};
+use self::outcome::{CONVERT, Shape};
+use self::packets::Packets;
 use crate::interrupt;
 
 /// 18 dB over full scale. A float file can hold anything.

@@ -17,9 +17,9 @@ use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 use symphonia::core::packet::Packet;
 
 use super::aac::AacTrack;
+use super::outcome::{CONVERT, Shape, damaged};
 use super::riff;
 
-pub const CONVERT: &str = "try converting it: ffmpeg -i INPUT OUTPUT.wav";
 /// More frames than an encoder pads an MP3 with.
 const MAX_PADDING: usize = 4608;
 
@@ -43,14 +43,6 @@ pub struct Packets {
     /// that length was a guess, or belongs to the first of two files that were joined.
     padding: Option<Vec<f32>>,
     pub samples: Vec<f32>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub struct Shape {
-    pub rate: u32,
-    pub channels: usize,
-    /// As in WAV; 0 if unstated.
-    pub mask: u64,
 }
 
 impl Packets {
@@ -136,10 +128,6 @@ impl Packets {
             PacketDecoder::Aac(track) => track.decode(&packet.data, &mut self.samples)?,
         })
     }
-}
-
-pub fn damaged(cause: impl std::fmt::Display) -> anyhow::Error {
-    anyhow!("it is damaged ({cause}); {CONVERT}")
 }
 
 /// The library knows no RF64, which but for its name is a WAV of unknown length.
