@@ -4,7 +4,9 @@ use ringbuf::HeapCons;
 use ringbuf::traits::Consumer;
 
 use crate::link::{Locked, SharedState};
-use crate::model::{Error, Event, Faults, Format, Program, Role, Selection, Settings, Status};
+use crate::model::{
+    Error, Event, Faults, Format, Program, Role, Selection, Settings, Status, Summary, TaiTime,
+};
 
 /// The controls' ends of the lock-free links to the mixer.
 pub(crate) struct MixerEnds {
@@ -70,6 +72,18 @@ impl Controls {
     /// The damage so far.
     pub fn faults(&self) -> Faults {
         self.shared.lock().faults
+    }
+
+    /// What has become of the narration so far, and which settings have had anything to act on.
+    pub fn summary(&self) -> Summary {
+        self.shared.lock().summary
+    }
+
+    /// Gives the engine the time of day, which it has no other way to know. Emergency information
+    /// is then announced and chosen only from its start to its end (SCTE 243-1 section 7.2). Call
+    /// it about once a second; the feeder acts on it when it next runs.
+    pub fn set_time(&self, now: TaiTime) {
+        self.shared.lock().time = Some(now);
     }
 
     /// Where the main audio that has been fed ends, from output frame 0.

@@ -92,7 +92,7 @@ pub use model::{
     Activity, AudioStream, Choice, Codec, Compression, Config, ControlData, Decibels, DualMono,
     Emergency, Error, Event, Faults, Format, Language, Layout, Lkfs, MissingControl, Narration,
     OtherStream, Pid, Preselection, Program, Pts, Role, Selection, Service, ServiceChoice,
-    Settings, Speaker, Status, TaiTime,
+    Settings, Speaker, Status, Summary, TaiTime,
 };
 pub use open::open;
 pub use pipeline::Decoder;

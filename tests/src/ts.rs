@@ -205,7 +205,7 @@ impl Muxer {
             adaptation.truncate(if adaptation[0] == 0 { 0 } else { 7 });
             self.packets(track.pid, adaptation, &pes.bytes(track.stream_id), &mut out);
         }
-        self.version += 1;
+        self.version = self.version.wrapping_add(1);
         out
     }
 

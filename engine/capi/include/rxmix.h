@@ -157,6 +157,10 @@
 #define RXMIX_CODEC_AAC_MAIN 20
 #define RXMIX_CODEC_AAC_LTP 21
 
+// The linear PCM of Blu-ray and AVCHD camcorders.
+#define RXMIX_CODEC_LPCM 22
+#define RXMIX_CODEC_OPUS 23
+
 // The input comes in real time and the output is heard: the mixer fades over a shortage,
 // `max_wait_ms` defaults to 500, and `buffer_ms` to 250 more than `max_wait_ms`, up to 10000.
 #define RXMIX_OPEN_LIVE 1
@@ -169,6 +173,9 @@
 
 // Ignore `layout`, and take the speakers of the first main audio.
 #define RXMIX_OPEN_SOURCE_LAYOUT 8
+
+// The input is a recording, so the main may wait 12 s for narration that is sent late.
+#define RXMIX_OPEN_READ_AHEAD 16
 
 // The platform steers its audio clock by rxmix_live_get_speed(), so nothing is resampled.
 #define RXMIX_LIVE_STEERS_CLOCK 1
@@ -308,6 +315,8 @@ typedef struct rxmix_access_unit {
   int32_t codec;
   // The control data of its PES packet.
   struct rxmix_control control;
+  // Its PID, if it is of a preselection's second or later auxiliary stream; else RXMIX_UNSET.
+  int64_t further_pid;
 } rxmix_access_unit;
 
 // What one call to the mixer gave.
@@ -505,7 +514,28 @@ typedef struct rxmix_faults {
   uint64_t splices;
   // Access units of the associated service that came too late.
   uint64_t late_frames;
+  // Access units of the main that repeated audio, and were dropped.
+  uint64_t repeated_frames;
 } rxmix_faults;
+
+// What has become of the narration since the engine was opened. A listener cannot see that it is
+// missing, so tell them when this shows it.
+typedef struct rxmix_summary {
+  uint32_t size;
+  // How far the stamps of unplaced narration were ahead of the main's, at most.
+  float narration_offset_seconds;
+  uint64_t narration_mixed_ms;
+  // Muted because it had no control data.
+  uint64_t narration_muted_ms;
+  // It came too late, or for a time that the main never had.
+  uint64_t narration_unplaced_ms;
+  // Whether any narration came without control data.
+  int32_t lacked_control;
+  // Whether either service stated its loudness, sent gains for compression, or was dual mono.
+  int32_t had_loudness;
+  int32_t had_compression;
+  int32_t had_dual_mono;
+} rxmix_summary;
 
 // What a probe found, besides the streams, the preselections and the selection.
 typedef struct rxmix_survey {
@@ -897,6 +927,17 @@ int32_t rxmix_get_format(const struct rxmix_controls *controls,
 //
 // Threads: any but an audio callback.
 int32_t rxmix_get_faults(const struct rxmix_controls *controls, struct rxmix_faults *faults);
+
+// Reads the totals of the narration.
+//
+// Threads: any but an audio callback.
+int32_t rxmix_get_summary(const struct rxmix_controls *controls, struct rxmix_summary *summary);
+
+// Gives the engine the time of day, in milliseconds of TAI since 1970. Emergency information is
+// then announced and chosen only from its start to its end. Call it about once a second.
+//
+// Threads: any but an audio callback.
+int32_t rxmix_set_time(const struct rxmix_controls *controls, uint64_t tai_ms);
 
 // Makes a probe. It selects as `controls` are set just now, or by the defaults if that is null.
 //

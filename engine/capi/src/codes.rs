@@ -87,6 +87,9 @@ pub const RXMIX_CODEC_DST: i32 = 19;
 /// AAC that uses the prediction of the Main or the LTP profile.
 pub const RXMIX_CODEC_AAC_MAIN: i32 = 20;
 pub const RXMIX_CODEC_AAC_LTP: i32 = 21;
+/// The linear PCM of Blu-ray and AVCHD camcorders.
+pub const RXMIX_CODEC_LPCM: i32 = 22;
+pub const RXMIX_CODEC_OPUS: i32 = 23;
 
 /// The control bytes of SCTE 193-2 Table 6, as a hardware demultiplexer hands them over.
 #[repr(C)]
@@ -172,6 +175,8 @@ pub(crate) const CODECS: Table<Codec> = Table(&[
     (RXMIX_CODEC_DST, Codec::Dst),
     (RXMIX_CODEC_AAC_MAIN, Codec::AacMain),
     (RXMIX_CODEC_AAC_LTP, Codec::AacLtp),
+    (RXMIX_CODEC_LPCM, Codec::Lpcm),
+    (RXMIX_CODEC_OPUS, Codec::Opus),
 ]);
 
 const SPEAKERS: [(u32, Speaker); 17] = [

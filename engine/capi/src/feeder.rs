@@ -41,11 +41,13 @@ pub struct rxmix_access_unit {
     pub codec: i32,
     /// The control data of its PES packet.
     pub control: rxmix_control,
+    /// Its PID, if it is of a preselection's second or later auxiliary stream; else RXMIX_UNSET.
+    pub further_pid: i64,
 }
 
 growable!(
     rxmix_pcm up to control: rxmix_control,
-    rxmix_access_unit up to control: rxmix_control,
+    rxmix_access_unit up to control: rxmix_control | further_pid: i64,
 );
 
 fn push_result(push: Push) -> i32 {
@@ -188,6 +190,7 @@ pub unsafe extern "C" fn rxmix_next_access_unit(
                 length: next.bytes.len(),
                 codec: CODECS.code(next.codec),
                 control: rxmix_control::from_engine(next.control),
+                further_pid: codes::or_unset(next.further_pid.map(rxmix::Pid::get)).into(),
             })?;
             let Some(room) = bytes.get_mut(..next.bytes.len()) else {
                 it.uncollected = Some(next);

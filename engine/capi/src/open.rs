@@ -17,8 +17,10 @@ pub const RXMIX_OPEN_NO_LIMITER: u32 = 0x2;
 pub const RXMIX_OPEN_EXTERNAL_DECODING: u32 = 0x4;
 /// Ignore `layout`, and take the speakers of the first main audio.
 pub const RXMIX_OPEN_SOURCE_LAYOUT: u32 = 0x8;
+/// The input is a recording, so the main may wait 12 s for narration that is sent late.
+pub const RXMIX_OPEN_READ_AHEAD: u32 = 0x10;
 
-const ALL_FLAGS: u32 = 0xF;
+const ALL_FLAGS: u32 = 0x1F;
 const LIVE_WAIT: Duration = Duration::from_millis(500);
 
 /// Takes the input and decodes it.
@@ -85,6 +87,7 @@ impl rxmix_config {
         config.layout = Some(layout).filter(|_| !has(RXMIX_OPEN_SOURCE_LAYOUT));
         config.limiter = !has(RXMIX_OPEN_NO_LIMITER);
         config.external_decoding = has(RXMIX_OPEN_EXTERNAL_DECODING);
+        config.reads_ahead = has(RXMIX_OPEN_READ_AHEAD);
         config.max_wait = millis(self.max_wait_ms).unwrap_or(config.max_wait);
         config.buffer = millis(self.buffer_ms).unwrap_or(config.buffer);
         Ok(config)

@@ -5,7 +5,7 @@ use rxmix::{Event, Format, Narration, TaiTime};
 use crate::boundary::{Caller, growable, with};
 use crate::codes::{self, CODECS, ROLES, RXMIX_CODEC_PCM, Table};
 use crate::open::rxmix_controls;
-use crate::results::RXMIX_NONE;
+use crate::results::{RXMIX_NONE, RXMIX_OK};
 
 /// The streams or preselections have changed. Ignore any event type that you do not know.
 pub const RXMIX_EVENT_SERVICES_CHANGED: i32 = 1;
@@ -123,13 +123,37 @@ pub struct rxmix_faults {
     pub splices: u64,
     /// Access units of the associated service that came too late.
     pub late_frames: u64,
+    /// Access units of the main that repeated audio, and were dropped.
+    pub repeated_frames: u64,
+}
+
+/// What has become of the narration since the engine was opened. A listener cannot see that it is
+/// missing, so tell them when this shows it.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct rxmix_summary {
+    pub size: u32,
+    /// How far the stamps of unplaced narration were ahead of the main's, at most.
+    pub narration_offset_seconds: f32,
+    pub narration_mixed_ms: u64,
+    /// Muted because it had no control data.
+    pub narration_muted_ms: u64,
+    /// It came too late, or for a time that the main never had.
+    pub narration_unplaced_ms: u64,
+    /// Whether any narration came without control data.
+    pub lacked_control: i32,
+    /// Whether either service stated its loudness, sent gains for compression, or was dual mono.
+    pub had_loudness: i32,
+    pub had_compression: i32,
+    pub had_dual_mono: i32,
 }
 
 growable!(
     rxmix_event up to emergency_end_ms: i64,
     rxmix_status up to limiter_db: f32 | surround_db: f32,
     rxmix_format up to layout: u32,
-    rxmix_faults up to late_frames: u64,
+    rxmix_faults up to late_frames: u64 | repeated_frames: u64,
+    rxmix_summary up to had_dual_mono: i32,
 );
 
 fn codec(format: Format) -> i32 {
@@ -268,7 +292,50 @@ pub unsafe extern "C" fn rxmix_get_faults(
                 holes: now.holes,
                 splices: now.splices,
                 late_frames: now.late_frames,
+                repeated_frames: now.repeated_frames,
             })
+        })
+    }
+}
+
+/// Reads the totals of the narration.
+///
+/// Threads: any but an audio callback.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rxmix_get_summary(
+    controls: *const rxmix_controls,
+    summary: *mut rxmix_summary,
+) -> i32 {
+    // SAFETY: the header's contract for handles and pointers.
+    unsafe {
+        with(controls, |it| {
+            let now = it.controls.summary();
+            Caller::new(summary)?.write(rxmix_summary {
+                size: 0,
+                narration_offset_seconds: now.narration_offset_seconds,
+                narration_mixed_ms: now.narration_mixed.as_millis() as u64,
+                narration_muted_ms: now.narration_muted.as_millis() as u64,
+                narration_unplaced_ms: now.narration_unplaced.as_millis() as u64,
+                lacked_control: now.lacked_control.into(),
+                had_loudness: now.had_loudness.into(),
+                had_compression: now.had_compression.into(),
+                had_dual_mono: now.had_dual_mono.into(),
+            })
+        })
+    }
+}
+
+/// Gives the engine the time of day, in milliseconds of TAI since 1970. Emergency information is
+/// then announced and chosen only from its start to its end. Call it about once a second.
+///
+/// Threads: any but an audio callback.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rxmix_set_time(controls: *const rxmix_controls, tai_ms: u64) -> i32 {
+    // SAFETY: the header's contract for handles.
+    unsafe {
+        with(controls, |it| {
+            it.controls.set_time(TaiTime(tai_ms));
+            Ok(RXMIX_OK)
         })
     }
 }

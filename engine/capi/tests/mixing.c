@@ -202,6 +202,25 @@ static void a_seek_keeps_the_audio_specific_config(void)
     CHECK(before > 0.01f && is_near(play_bare_aac(), before));
 }
 
+static void the_summary_totals_the_narration(void)
+{
+    rxmix_summary summary = {.size = sizeof summary};
+    reopen(RXMIX_OPEN_READ_AHEAD);
+    DONE(rxmix_set_time(controls, 1700000000000));
+    push(RXMIX_ROLE_ASSOCIATED, FIRST_PTS - 20 * TICKS, FADED_RIGHT);
+    push(RXMIX_ROLE_ASSOCIATED, FIRST_PTS - 19 * TICKS, FADED_RIGHT);
+    push(RXMIX_ROLE_ASSOCIATED, FIRST_PTS, FADED_RIGHT);
+    push(RXMIX_ROLE_ASSOCIATED, FIRST_PTS + TICKS, FADED_RIGHT);
+    push_main(FIRST_PTS);
+    push_main(FIRST_PTS + TICKS);
+    DONE(rxmix_finish(feeder));
+    DONE(rxmix_get_summary(controls, &summary));
+    /* Each of the six units is rounded to a nanosecond. */
+    CHECK(summary.narration_mixed_ms >= 199 && summary.narration_mixed_ms <= 200);
+    CHECK(summary.narration_unplaced_ms >= 199 && summary.narration_unplaced_ms <= 200);
+    CHECK(summary.narration_muted_ms == 0 && !summary.lacked_control && !summary.had_loudness);
+}
+
 int main(void)
 {
     stems_are_the_faded_programme_and_the_placed_narration();
@@ -212,5 +231,6 @@ int main(void)
     a_splice_is_reported_at_its_frame();
     a_skip_starts_later_and_the_reach_is_known();
     a_seek_keeps_the_audio_specific_config();
+    the_summary_totals_the_narration();
     return conclude();
 }

@@ -11,7 +11,7 @@ use crate::model::{
 };
 use crate::pipeline::{Decoder, Opening, Pipelines};
 use crate::select::{StreamSelector, not_decoded, refusal};
-use crate::timeline::Timeline;
+use crate::timeline::{RECORDING_SKEW, Timeline};
 use crate::ts::TsReader;
 
 /// Tables repeat at least twice a second (ETSI TR 101 290), so even live input waits this long.
@@ -39,11 +39,15 @@ pub struct Feeder {
     /// The associated stream, and whether it has promised or carried control data.
     pub(super) associated: Option<StreamId>,
     pub(super) expects_control: bool,
+    /// Whether the main waits for narration that is not listed yet.
+    pub(crate) awaits_unlisted: bool,
     pub(crate) is_finished: bool,
 }
 
 impl Feeder {
     pub(crate) fn new(config: &Config, shared: Locked<SharedState>, pipelines: Pipelines) -> Self {
+        let mut timeline = Timeline::default();
+        timeline.associated.is_recording = config.reads_ahead;
         Self {
             config: *config,
             shared,
@@ -52,11 +56,12 @@ impl Feeder {
             framers: Default::default(),
             splitter: ac3::Splitter::default(),
             passthrough: PassthroughQueue::default(),
-            opening: Opening::new(config.layout),
-            timeline: Timeline::default(),
+            opening: Opening::new(config.layout, config.reads_ahead),
+            timeline,
             pipelines,
             associated: None,
             expects_control: false,
+            awaits_unlisted: config.reads_ahead,
             is_finished: false,
         }
     }
@@ -75,6 +80,10 @@ impl Feeder {
             let timeout = Flicks::from_duration(max_wait).max(LEAST_TIMEOUT);
             self.reader = Some(TsReader::new(timeout));
             self.selector = StreamSelector::new(self.choice(), external_decoding);
+            if self.config.reads_ahead && self.config.real_time {
+                self.selector.extra_backlog = RECORDING_SKEW;
+            }
+            self.selector.set_time(self.shared.lock().time);
             // From here on the tables say whether there is one.
             self.timeline.expects_associated = false;
         }
@@ -96,11 +105,17 @@ impl Feeder {
     /// this too; call it while no input comes, and after [`Self::finish`] until the mixer has
     /// finished.
     pub fn pump(&mut self) {
-        let choice = self.choice();
+        let shared = self.shared.lock();
+        let (choice, time) = (shared.settings.choice, shared.time);
+        drop(shared);
         if self.reader.is_none() {
             self.timeline.expects_associated = choice.service != ServiceChoice::None;
         } else if choice != *self.selector.choice() && !self.is_finished {
             self.selector.set_choice(choice);
+            self.follow_selection();
+            self.shared.lock().is_narration_declined = self.associated.is_none();
+        }
+        if self.selector.set_time(time) {
             self.follow_selection();
         }
         self.decode();
@@ -109,14 +124,18 @@ impl Feeder {
     /// For live input: stops waiting for the associated service, as far as it takes for the mixer
     /// to have `ready` ahead of it. Call it often, with two or three of the device's periods.
     pub fn top_up(&mut self, ready: Duration) {
-        self.timeline.hurry_to(self.pipelines.mixed() + Flicks::from_duration(ready));
+        let place = self.pipelines.mixed() + Flicks::from_duration(ready);
+        if self.timeline.main.end() < place {
+            self.passthrough.hurry();
+        }
+        self.timeline.hurry_to(place);
         self.pump();
     }
 
     /// The main audio that has been fed and not yet mixed. With live input its trend shows how the
     /// sender's clock runs against the device's.
     pub fn buffered(&self) -> Duration {
-        (self.timeline.main.end() - self.pipelines.mixed()).to_duration()
+        (self.timeline.main_end() - self.pipelines.mixed()).to_duration()
     }
 
     /// Why there is no sound yet, judging by the input so far; `None` once there is.
@@ -195,7 +214,7 @@ impl Feeder {
         self.selector.restart();
         self.framers.iter_mut().flatten().for_each(Framer::restart);
         self.passthrough = PassthroughQueue::default();
-        self.opening = Opening::new(self.opening.layout);
+        self.opening = Opening::new(self.opening.layout, self.config.reads_ahead);
         self.timeline.restart(start.map(StreamTime::from));
         self.pipelines.flush();
         self.is_finished = false;
@@ -215,6 +234,12 @@ impl Feeder {
     /// the start or the last seek. With [`Self::skip`], it maps a file without decoding it.
     pub fn reach(&self) -> Option<(Pts, Duration)> {
         self.timeline.main.reach().map(|(time, length)| (time.to_pts(), length.to_duration()))
+    }
+
+    /// How far the main audio that has been fed ends before the start that a seek or a skip asked
+    /// for. Once the input has ended, this tells where its end is.
+    pub fn shortfall(&self) -> Duration {
+        (-self.timeline.main.end()).to_duration()
     }
 
     /// The next access unit for the platform's decoder, if [`Config::external_decoding`] is set.

@@ -4,13 +4,13 @@
 //! PCM finds again by its time. The receipt says which service the PCM belongs to, and where in the
 //! multiplex it came. So a slow decoder delays the mix, and does not change it.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
 
 use rxmix_codecs::SideInformation;
 use rxmix_codecs::ac3::{self, SideReader};
 
-use crate::model::{Codec, ControlData, Flicks, Pts, Role, StreamTime};
+use crate::model::{Codec, ControlData, Flicks, Pid, Pts, Role, StreamTime};
 use crate::timeline::PtsValidator;
 
 const MAX_UNCOLLECTED: usize = 256;
@@ -41,6 +41,23 @@ pub struct AccessUnit {
     /// The whole frame as it was sent, from its sync word. A further substream of E-AC-3 comes by
     /// itself and is numbered 0, so that any decoder takes it.
     pub bytes: Vec<u8>,
+    /// Its PID, if it is of a preselection's second or later auxiliary stream (SCTE 243-1 section
+    /// 7.1). Its role is then the associated one, like that of the first.
+    pub further_pid: Option<Pid>,
+}
+
+impl AccessUnit {
+    fn new(role: Role, time: StreamTime, unit: rxmix_codecs::AccessUnit) -> Self {
+        Self {
+            role,
+            codec: unit.codec,
+            pts: time.to_pts(),
+            duration: unit.duration.to_duration(),
+            control: unit.stamp.control,
+            bytes: unit.bytes,
+            further_pid: None,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -115,6 +132,8 @@ pub(super) struct PassthroughQueue {
     /// How much main audio the multiplex has brought, and how much of that has reached the timeline.
     pub position: Flicks,
     pub delivered: Flicks,
+    /// For the further auxiliary streams, whose audio the decoder merges into the main's.
+    further: BTreeMap<Pid, PtsValidator>,
     output: VecDeque<AccessUnit>,
 }
 
@@ -128,6 +147,28 @@ impl PassthroughQueue {
         self.collect(role);
     }
 
+    pub fn push_further(&mut self, pid: Pid, unit: rxmix_codecs::AccessUnit) {
+        self.further.entry(pid).or_default().push(unit);
+        self.collect_further();
+    }
+
+    /// Stops waiting to see whether stamps only wander.
+    pub fn hurry(&mut self) {
+        for role in Role::BOTH {
+            self.decoders[role as usize].validator.hurry();
+            self.collect(role);
+        }
+    }
+
+    fn collect_further(&mut self) {
+        for (&pid, validator) in &mut self.further {
+            while let Some((time, unit)) = validator.poll() {
+                let unit = AccessUnit::new(Role::Associated, time, unit);
+                self.output.push_back(AccessUnit { further_pid: Some(pid), ..unit });
+            }
+        }
+    }
+
     pub fn poll(&mut self) -> Option<AccessUnit> {
         self.output.pop_front()
     }
@@ -137,6 +178,11 @@ impl PassthroughQueue {
         let validator = &mut self.decoders[role as usize].validator;
         validator.restart(validator.service);
         self.collect(role);
+        if role == Role::Associated {
+            self.further.values_mut().for_each(PtsValidator::settle);
+            self.collect_further();
+            self.further.clear();
+        }
     }
 
     fn collect(&mut self, role: Role) {
@@ -155,14 +201,7 @@ impl PassthroughQueue {
             decoder.owed.push_back(Receipt { time, duration, service, position, side });
             decoder.owed_length += duration;
             decoder.unanswered += duration;
-            self.output.push_back(AccessUnit {
-                role,
-                codec: unit.codec,
-                pts: time.to_pts(),
-                duration: duration.to_duration(),
-                control: unit.stamp.control,
-                bytes: unit.bytes,
-            });
+            self.output.push_back(AccessUnit::new(role, time, unit));
         }
     }
 }

@@ -3,7 +3,8 @@
 use rxmix_codecs::{AccessUnit, Framer, coded_format, pcm};
 
 use super::handle::Feeder;
-use crate::model::{Flicks, Role};
+use crate::model::{Flicks, Role, ServiceChoice};
+use crate::timeline::RECORDING_SKEW;
 use crate::ts::{TsOutput, TsReader};
 
 /// A platform's decoder that is this far behind stops the input while the mixer has audio to play.
@@ -34,12 +35,14 @@ impl Feeder {
     pub(super) fn follow_selection(&mut self) {
         let selection = self.selector.selection();
         // Emergency information matters even in a programme whose audio cannot be played.
-        let emergency = self.selector.program().and_then(|program| program.emergency.as_ref());
+        let emergency = self.selector.emergency();
         self.shared.lock().set_services(self.selector.programs(), selection, emergency);
+        self.opening.awaits_main = self.selector.awaits_main();
         let associated = selection.and_then(|selection| selection.id(Role::Associated));
         if associated != self.associated {
             self.associated = associated;
             self.expects_control = false;
+            self.shared.lock().is_narration_declined = false;
             self.passthrough.finish(Role::Associated);
             let service = self.selector.services[Role::Associated as usize];
             self.timeline.switch_associated(service, associated.is_some());
@@ -50,6 +53,9 @@ impl Feeder {
     fn take_selected(&mut self) {
         while let Some((role, unit)) = self.selector.poll() {
             self.take(role, unit);
+        }
+        while let Some((pid, unit)) = self.selector.poll_further() {
+            self.passthrough.push_further(pid, unit);
         }
         self.advance();
     }
@@ -111,7 +117,8 @@ impl Feeder {
             self.expects_control = true;
         }
         unit.stamp.expects_control = self.expects_control;
-        self.timeline.associated.lead = position - self.passthrough.delivered;
+        self.timeline.associated.lead =
+            position - self.passthrough.delivered + self.opening.held_length;
         self.timeline.push(role, unit);
     }
 
@@ -123,7 +130,16 @@ impl Feeder {
 
     fn advance(&mut self) {
         let max_wait = Flicks::from_duration(self.config.max_wait);
-        self.timeline.advance(max_wait + self.narration_backlog());
+        let may_come = self.awaits_unlisted
+            && self.reader.is_some()
+            && self.selector.choice().service != ServiceChoice::None;
+        let wait = match self.timeline.expects_associated {
+            true if self.config.reads_ahead => RECORDING_SKEW + self.narration_backlog(),
+            true => max_wait + self.narration_backlog(),
+            false if may_come => max_wait,
+            false => Flicks::ZERO,
+        };
+        self.timeline.advance(wait);
     }
 
     /// How much narration the platform has, and the main is to wait for. In real time it never
@@ -144,6 +160,7 @@ impl Feeder {
         let mut shared = self.shared.lock();
         shared.faults += std::mem::take(&mut self.timeline.faults);
         self.reader.iter_mut().for_each(|it| shared.faults += std::mem::take(&mut it.faults));
+        shared.summary.add(std::mem::take(&mut self.timeline.associated.summary));
         shared.received = self.timeline.main.end();
     }
 

@@ -18,6 +18,8 @@ pub(crate) struct BlockMetadata {
     pub origin: StreamTime,
     /// Of the associated service: whether it is to be heard.
     pub audible: bool,
+    /// It is silent because the listener chose so.
+    pub is_declined: bool,
     /// In the associated service, `None` sends the fade and pan back to rest. Of mains, only E-AC-3
     /// has any.
     pub instructions: Option<Instructions>,

@@ -3,9 +3,11 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::model::{Emergency, Event, Faults, Flicks, Format, Program, Role, Selection, Settings};
+use crate::model::{
+    Emergency, Event, Faults, Flicks, Format, Program, Role, Selection, Settings, Summary, TaiTime,
+};
 
-/// When nobody reads events, the oldest go.
+/// When nobody reads events, the oldest go, and emergency information last.
 const MAX_EVENTS: usize = 256;
 
 #[derive(Default)]
@@ -17,6 +19,11 @@ pub(crate) struct SharedState {
     /// By role.
     pub formats: [Option<Format>; 2],
     pub faults: Faults,
+    pub summary: Summary,
+    /// The caller's clock.
+    pub time: Option<TaiTime>,
+    /// The listener has chosen something that has no narration, so its end is no loss.
+    pub is_narration_declined: bool,
     /// Where the main audio that has been fed ends, from output frame 0.
     pub received: Flicks,
     pub events: VecDeque<Event>,
@@ -55,7 +62,9 @@ impl SharedState {
 
     pub fn post(&mut self, event: Event) {
         if self.events.len() == MAX_EVENTS {
-            self.events.pop_front();
+            let is_ordinary =
+                |it: &Event| !matches!(it, Event::EmergencyStarted(_) | Event::EmergencyEnded);
+            self.events.remove(self.events.iter().position(is_ordinary).unwrap_or(0));
         }
         self.events.push_back(event);
     }

@@ -13,7 +13,9 @@ const PERIODS: RangeInclusive<Duration> = Duration::from_millis(1)..=Duration::f
 const ROOM_IF_INPUT_WAITS: Duration = Duration::from_millis(1600);
 const ROOM_FOR_BURSTS: Duration = Duration::from_secs(5);
 /// What a rate converter, the limiter and the drift resampler may need beyond the frames that they give.
-const MOST_HELD_BACK: Duration = Duration::from_millis(50);
+/// The converter holds back most from the lowest rates, of which this covers 16 kHz.
+const MOST_HELD_BACK: Duration = Duration::from_millis(80);
+const LEAST_DRY_LEVEL: Duration = Duration::from_millis(50);
 /// More than the longest PES packet, which is 0.7 s (ISO/IEC 13818-1, 2.7.4).
 pub(super) const LONGEST_PACKET: Duration = Duration::from_secs(1);
 
@@ -64,7 +66,7 @@ impl LiveConfig {
     /// A mixer that starves with less than this in hand has run out of input. With more, it is
     /// only waiting for the decoder.
     pub(super) fn dry_level(&self) -> Duration {
-        (self.period * 2).max(MOST_HELD_BACK)
+        (self.period * 2).max(LEAST_DRY_LEVEL)
     }
 
     /// The engine's configuration, made to suit this one.
@@ -74,6 +76,7 @@ impl LiveConfig {
         // Topping up ends the wait for late narration at the last moment, so this must not do so first.
         config.max_wait = config.max_wait.max(self.reserve() + LONGEST_PACKET);
         config.real_time = true;
+        config.reads_ahead = false;
         config
     }
 }

@@ -86,7 +86,9 @@ impl Live {
         let Some(layout) = config.layout else {
             return Err(Error::InvalidArgument("live input needs the layout of its device"));
         };
-        let (feeder, mixer, controls) = crate::open(live.apply_to(config))?;
+        let (mut feeder, mixer, controls) = crate::open(live.apply_to(config))?;
+        // Topping up ends the wait in time, so it costs nothing.
+        feeder.awaits_unlisted = !live.input_waits;
         let (write_orders, read_orders) = triple_buffer(&Orders::default());
         let this = Self {
             config: live,

@@ -13,7 +13,7 @@ use super::mixed::{Flow, Mixed};
 use super::parameters::MixParameters;
 use super::quantise::Quantiser;
 use super::render::render;
-use crate::link::{Block, BlockReader, Epoch, Progress};
+use crate::link::{Block, BlockMetadata, BlockReader, Epoch, Progress};
 use crate::model::control::PAN_STEP_DEGREES;
 use crate::model::{
     Config, Decibels, Flicks, Layout, MAX_CHANNELS, Narration, Pts, Settings, Status, StreamTime,
@@ -248,9 +248,13 @@ impl Mixer {
         let frames = limits.into_iter().flatten().fold(most, usize::min);
         render(&mut self.buffer, &self.gains, main, associated, frames);
 
-        let (origin, audible) = (main.0.metadata.origin, associated.0.metadata.audible);
+        let origin = main.0.metadata.origin;
+        let BlockMetadata { audible, is_declined, .. } = associated.0.metadata;
         if Some(origin) != self.next_origin.map(|(_, next)| next).or(self.origin) {
             self.next_origin = Some((self.position, origin));
+        }
+        if is_declined {
+            self.has_narration = None;
         }
         self.note_narration(audible);
         self.links.inputs.iter_mut().for_each(|input| input.advance(frames));

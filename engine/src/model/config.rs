@@ -32,6 +32,10 @@ pub struct Config {
     /// Whether AC-3, E-AC-3 and the codings that this build does not decode are played through
     /// [`Feeder::next_access_unit`](crate::Feeder::next_access_unit).
     pub external_decoding: bool,
+    /// Whether the input is a recording, which can be read ahead without keeping anyone waiting.
+    /// The main then waits 12 s for its narration, and `max_wait` for one that is not listed yet.
+    /// Mono HE-AAC is searched for 10 s for parametric stereo before the layout is chosen.
+    pub reads_ahead: bool,
     /// The settings to start with.
     pub settings: Settings,
 }
@@ -47,6 +51,7 @@ impl Default for Config {
             buffer: Duration::from_millis(250),
             real_time: false,
             external_decoding: false,
+            reads_ahead: false,
             settings: Settings::default(),
         }
     }

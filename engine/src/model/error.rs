@@ -42,6 +42,10 @@ pub enum Error {
         tool: Option<&'static str>,
         /// The streams that can be played instead. None of them is narration alone.
         playable: Vec<Pid>,
+        /// The number of its programme.
+        program: u16,
+        /// The narration that goes with it, if it is a main and has one.
+        narration: Option<Pid>,
     },
     /// The programme that was asked for is not there.
     #[error("there is no programme {0}")]

@@ -55,4 +55,6 @@ faults! {
     splices,
     /// Access units of the associated service that came too late to be mixed.
     late_frames,
+    /// Access units of the main that repeated audio, as where segments overlap, and were dropped.
+    repeated_frames,
 }

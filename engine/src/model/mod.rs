@@ -13,6 +13,7 @@ mod program;
 mod role;
 mod selection;
 mod settings;
+mod summary;
 
 pub use config::Config;
 pub(crate) use config::{LONGEST, RATES};
@@ -34,3 +35,4 @@ pub(crate) use rxmix_codecs::model::{
 pub(crate) use selection::Offer;
 pub use selection::{Choice, Selection, ServiceChoice};
 pub use settings::{DualMono, MissingControl, Settings};
+pub use summary::Summary;

@@ -226,6 +226,15 @@ pub struct Emergency {
     pub end: Option<TaiTime>,
 }
 
+impl Emergency {
+    /// Without the time, it holds for as long as it is signalled.
+    pub(crate) fn holds_at(&self, now: Option<TaiTime>) -> bool {
+        now.is_none_or(|now| {
+            self.start.is_none_or(|start| start <= now) && self.end.is_none_or(|end| now < end)
+        })
+    }
+}
+
 /// Milliseconds since 1970 in International Atomic Time, which has no leap seconds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct TaiTime(pub u64);

@@ -19,7 +19,7 @@ mod tables;
 
 pub use author::Author;
 pub use options::{Coding, Error, Framing, Signalling, Track};
-pub use remux::Remux;
+pub use remux::{PictureLosses, Remux};
 
 /// Samples a second, as SCTE 193-2 section 6.2 and SMPTE 302M section 5.4 require.
 pub const RATE: u32 = 48_000;

@@ -14,6 +14,8 @@ pub(super) struct BlockWriter {
     pub rate: u32,
     pub epoch: Epoch,
     pub output: Layout,
+    /// Whether a loss that is marked now is the listener's choice.
+    pub is_declined: bool,
     /// The length of a fade. That much is held back, since only the next unit shows a break.
     fade: usize,
     held: VecDeque<Block>,
@@ -39,6 +41,7 @@ impl BlockWriter {
             rate,
             epoch: Epoch::default(),
             output: Layout::STEREO,
+            is_declined: false,
             fade: FADE.to_samples(rate) as usize,
             held: VecDeque::new(),
             held_frames: 0,
@@ -70,7 +73,8 @@ impl BlockWriter {
 
     /// The narration stops being heard `at`.
     pub fn mark_loss(&mut self, at: Flicks) {
-        self.mark(at, BlockMetadata { audible: false, instructions: None, ..self.latest() });
+        let (latest, is_declined) = (self.latest(), self.is_declined);
+        self.mark(at, BlockMetadata { audible: false, is_declined, instructions: None, ..latest });
     }
 
     pub fn mark(&mut self, at: Flicks, metadata: BlockMetadata) {

@@ -8,7 +8,7 @@ use super::block_writer::BlockWriter;
 use super::missing_control::MissingControlRule;
 use super::segment::Segment;
 use crate::link::{BlockMetadata, Epoch, Locked, Progress, SharedState};
-use crate::model::{Codec, Event, Flicks, Format, Instructions, Layout, Role, Settings};
+use crate::model::{Codec, Event, Flicks, Format, Instructions, Layout, Role, Settings, Summary};
 use crate::timeline::{PlacedUnit, Span};
 
 /// After a gap this long, what the decoder remembers no longer resembles what comes next.
@@ -57,13 +57,18 @@ pub(super) struct Stream {
     rule: MissingControlRule,
     has_reported_no_control: bool,
     has_reported_tool: bool,
+    /// Since it was last passed on.
+    summary: Summary,
 }
 
 impl Decoder {
     /// Decodes what has been fed, as far as the mixer has room, and says whether there was
     /// anything to do. Call it again after the feeder or the mixer has run.
     pub fn run(&mut self) -> bool {
-        let settings = self.shared.lock().settings;
+        let shared = self.shared.lock();
+        let settings = shared.settings;
+        self.writer.is_declined = shared.is_narration_declined;
+        drop(shared);
         let sent_before = self.writer.sent;
         let (mut has_worked, mut spent) = (false, None);
         loop {
@@ -91,13 +96,22 @@ impl Decoder {
                 }
                 Some(PlacedUnit { span, unit: None }) => self.conceal(span),
                 None => {
+                    // It must be there by the time that the mixer sees the end.
+                    self.pass_on_summary();
                     Segment::finish(self.stream.segment.take(), &mut self.writer);
                     self.writer.end_stream();
                 }
             }
             has_worked = true;
         }
+        if has_worked {
+            self.pass_on_summary();
+        }
         has_worked || self.writer.sent != sent_before
+    }
+
+    fn pass_on_summary(&mut self) {
+        self.shared.lock().summary.add(std::mem::take(&mut self.stream.summary));
     }
 
     fn play(&mut self, span: Span, unit: &AccessUnit, settings: &Settings) {
@@ -114,6 +128,10 @@ impl Decoder {
             self.shared.lock().set_format(self.role, frame.format);
         }
 
+        stream.summary.had_loudness |= frame.levels.loudness.is_some();
+        stream.summary.had_compression |= frame.has_compression;
+        stream.summary.had_dual_mono |= frame.format.layout == Layout::DUAL_MONO;
+
         let mut audible = true;
         let mut instructions = frame.instructions;
         if self.role == Role::Associated {
@@ -122,15 +140,20 @@ impl Decoder {
                 writer.mark_loss(last.end());
             }
             if instructions.is_none() {
+                stream.summary.lacked_control = true;
                 (audible, instructions) =
                     stream.rule.apply(settings.missing_control, &unit.stamp, frame);
                 if audible && !std::mem::replace(&mut stream.has_reported_no_control, true) {
                     self.shared.lock().post(Event::MixingWithoutControl);
                 }
             }
+            let Summary { narration_mixed, narration_muted, .. } = &mut stream.summary;
+            *(if audible { narration_mixed } else { narration_muted }) +=
+                span.duration.min(span.end()).to_duration();
         }
-        let origin = span.origin();
-        writer.mark(span.at, BlockMetadata { levels: frame.levels, origin, audible, instructions });
+        let (origin, levels) = (span.origin(), frame.levels);
+        let metadata = BlockMetadata { levels, origin, audible, is_declined: false, instructions };
+        writer.mark(span.at, metadata);
 
         // Across a splice, a codec's overlapping windows make their own cross-fade.
         let follows_on = stream.last.replace(span).is_some_and(|last| {

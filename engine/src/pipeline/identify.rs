@@ -14,7 +14,7 @@ pub(crate) struct Identifier {
     /// The best answer so far.
     pub format: Option<Format>,
     pub is_sure: bool,
-    decoded: Flicks,
+    pub decoded: Flicks,
 }
 
 impl Identifier {

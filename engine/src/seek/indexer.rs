@@ -35,7 +35,7 @@ pub(super) struct Indexer {
 
 impl Indexer {
     pub fn new(config: Config) -> Result<Self, Error> {
-        let (feeder, _, controls) = crate::open(config)?;
+        let (feeder, _, controls) = crate::open(Config { reads_ahead: false, ..config })?;
         Ok(Self { feeder, controls, counted: None, faults_before: Faults::default() })
     }
 

@@ -1,6 +1,6 @@
 //! Why a multiplex offers nothing to play.
 
-use super::rules::is_wanted;
+use super::rules::{goes_with, is_wanted};
 use crate::model::{Activity, AudioStream, Choice, Codec, Error, Offer, Pid, Program};
 
 /// Why `choice` finds nothing to play in `offer`.
@@ -55,5 +55,11 @@ pub(crate) fn not_decoded(
         .collect();
     playable.sort();
     playable.dedup();
-    Error::NotDecoded { pid, codec, tool, playable }
+    let owner = programs.iter().find_map(|program| Some((program, program.stream(pid)?)));
+    let narration = owner.and_then(|(program, main)| {
+        let mut others = program.streams.iter().filter(|it| it.pid != pid && it.receiver_mix);
+        others.find(|it| it.activity == Activity::Active && goes_with(program, main, it))
+    });
+    let program = owner.map_or(0, |(program, _)| program.number);
+    Error::NotDecoded { pid, codec, tool, playable, program, narration: narration.map(|it| it.pid) }
 }

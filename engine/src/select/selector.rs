@@ -5,7 +5,9 @@ use std::collections::VecDeque;
 use rxmix_codecs::AccessUnit;
 
 use super::rules::Rules;
-use crate::model::{Activity, Choice, Flicks, Offer, Program, Role, Selection, StreamId};
+use crate::model::{
+    Activity, Choice, Emergency, Flicks, Offer, Pid, Program, Role, Selection, StreamId, TaiTime,
+};
 
 /// How long a listed main may stay silent before its narration is played alone.
 const LAST_RESORT_AFTER: Flicks = Flicks::from_millis(10_000);
@@ -30,6 +32,9 @@ pub(crate) struct StreamSelector {
     /// The listener's new choice has not been met yet.
     choice_changed: bool,
     external_decoding: bool,
+    /// How much longer than usual the main may be kept waiting, which a switch has to cover too.
+    pub extra_backlog: Flicks,
+    time: Option<TaiTime>,
     offer: Offer,
     selection: Option<Selection>,
     /// Whether the associated stream promises control data.
@@ -42,6 +47,9 @@ pub(crate) struct StreamSelector {
     /// By role, the number that goes in each unit's stamp.
     pub services: [u32; 2],
     output: VecDeque<(Role, AccessUnit)>,
+    /// For a platform's decoder, the auxiliary streams of the preselection beyond the first.
+    further: Vec<Pid>,
+    further_output: VecDeque<(Pid, AccessUnit)>,
 }
 
 impl StreamSelector {
@@ -80,6 +88,36 @@ impl StreamSelector {
         self.programs().iter().find(|it| number.is_none_or(|number| it.number == number))
     }
 
+    /// The programme's emergency information, while it holds.
+    pub fn emergency(&self) -> Option<&Emergency> {
+        self.program()?.emergency.as_ref().filter(|it| it.holds_at(self.time))
+    }
+
+    /// Whether a narration is played alone, while its programme lists a main that may yet come.
+    pub fn awaits_main(&self) -> bool {
+        let Some((program, selection)) = self.program().zip(self.selection) else { return false };
+        let mut mains = program.streams.iter().filter(|it| it.is_main());
+        let is_alone = program.stream(selection.main).is_some_and(|it| it.receiver_mix);
+        is_alone
+            && self.choice.main_pid.is_none()
+            && !self.offer.has_ended
+            && mains.next().is_some()
+    }
+
+    /// Says whether that has begun or ended an emergency.
+    pub fn set_time(&mut self, time: Option<TaiTime>) -> bool {
+        if time == self.time {
+            return false;
+        }
+        let held = self.emergency().is_some();
+        self.time = time;
+        let has_changed = held != self.emergency().is_some();
+        if has_changed {
+            self.reconsider();
+        }
+        has_changed
+    }
+
     pub fn set_choice(&mut self, choice: Choice) {
         self.choice = choice;
         self.choice_changed = true;
@@ -98,11 +136,17 @@ impl StreamSelector {
         if let Some(role) = Role::BOTH.into_iter().find(plays) {
             self.last_passed[role as usize] = self.serial;
             self.output.push_back((role, unit));
+        } else if self.further.contains(&id.pid) {
+            self.further_output.push_back((id.pid, unit));
         } else {
             self.backlog_bytes += size_in_backlog(&unit);
             self.backlog.push_back(Kept { id, unit, serial: self.serial, at: now });
         }
-        let span = if self.selection.is_some() { BACKLOG_AFTER } else { BACKLOG_BEFORE };
+        let span = if self.selection.is_some() {
+            BACKLOG_AFTER + self.extra_backlog
+        } else {
+            BACKLOG_BEFORE
+        };
         while let Some(old) = (self.backlog)
             .pop_front_if(|oldest| now - oldest.at > span || self.backlog_bytes > MAX_BACKLOG_BYTES)
         {
@@ -118,6 +162,11 @@ impl StreamSelector {
             unit.stamp.expects_control = true;
         }
         Some((role, unit))
+    }
+
+    /// The next unit of a further auxiliary stream.
+    pub fn poll_further(&mut self) -> Option<(Pid, AccessUnit)> {
+        self.further_output.pop_front()
     }
 
     /// The next units come from elsewhere in the same multiplex.
@@ -136,9 +185,32 @@ impl StreamSelector {
             }
             self.selection = Some(new);
             self.choice_changed = false;
+            self.follow_preselection(new);
         }
         let associated = || self.program()?.find(self.selection?.id(Role::Associated)?);
         self.promises_control = associated().is_some_and(|stream| stream.promises_control);
+    }
+
+    fn follow_preselection(&mut self, selection: Selection) {
+        let mut offered = self.program().into_iter().flat_map(|program| &program.preselections);
+        let chosen = offered
+            .find(|it| Some(it.id) == selection.preselection && it.pids[0] == selection.main);
+        let auxiliary =
+            chosen.filter(|_| self.external_decoding).map_or(&[][..], |it| &it.pids[1..]);
+        let further = auxiliary.iter().copied().filter(|&pid| Some(pid) != selection.associated);
+        let further = Vec::from_iter(further);
+        if further != self.further {
+            let kept = self.take_kept(|id| further.contains(&id.pid));
+            self.further_output.extend(kept.into_iter().map(|kept| (kept.id.pid, kept.unit)));
+            self.further = further;
+        }
+    }
+
+    fn take_kept(&mut self, is_wanted: impl Fn(StreamId) -> bool) -> VecDeque<Kept> {
+        let (kept, others) = self.backlog.drain(..).partition(|kept| is_wanted(kept.id));
+        self.backlog = others;
+        self.backlog_bytes = self.backlog.iter().map(|kept| size_in_backlog(&kept.unit)).sum();
+        kept
     }
 
     /// Passes on what was kept of the stream that `new` gives `role`.
@@ -146,11 +218,7 @@ impl StreamSelector {
     /// A stream that was sent while the old one still played is another service, such as another
     /// language. One that began after the old one stopped is the same service on a new PID.
     fn switch(&mut self, role: Role, new: Selection) {
-        let (mut kept, others): (VecDeque<_>, _) =
-            self.backlog.drain(..).partition(|kept| Some(kept.id) == new.id(role));
-        self.backlog = others;
-        self.backlog_bytes = self.backlog.iter().map(|kept| size_in_backlog(&kept.unit)).sum();
-
+        let mut kept = self.take_kept(|id| Some(id) == new.id(role));
         let last_passed = self.last_passed[role as usize];
         let same_program = self.selection.is_none_or(|old| old.program == new.program);
         let overlaps = kept.front().is_some_and(|first| first.serial < last_passed);
@@ -168,8 +236,10 @@ impl StreamSelector {
         let programs = self.programs();
         let has_main = programs.iter().flat_map(|it| &it.streams).any(|stream| stream.is_main());
         let waited = self.offer.has_ended || self.offer.elapsed >= LAST_RESORT_AFTER;
+        let emergency =
+            self.choice.emergency && (self.time.is_none() || self.emergency().is_some());
         let rules = Rules {
-            choice: &self.choice,
+            choice: &Choice { emergency, ..self.choice },
             external_decoding: self.external_decoding,
             playing: self.selection.map(|selection| selection.program),
             last_resort: waited || !has_main,

@@ -1,14 +1,17 @@
-//! The main service, which makes the timeline: its holes are kept and its jumps closed up.
+//! The main service, which makes the timeline: its holes are kept, its overlaps dropped, and its
+//! jumps closed up.
 
 use std::collections::VecDeque;
 
 use rxmix_codecs::AccessUnit;
 
-use super::placed::{MAX_HOLE, PlacedUnit, Span};
+use super::placed::{MAX_HOLE, MAX_OVERLAP, PlacedUnit, Span};
 use crate::model::{Faults, Flicks, StreamTime};
 
 /// How far the first audio after a seek may be from the time that was named.
 const MAX_LANDING_ERROR: Flicks = Flicks::from_millis(60_000);
+/// An overlap that is this near to a whole number of units is that number.
+const ROUNDING: Flicks = Flicks::from_millis(2);
 
 #[derive(Default)]
 pub(crate) struct MainService {
@@ -26,6 +29,10 @@ pub(crate) struct MainService {
     pub skip: Flicks,
     /// The place of the first audio.
     first_at: Flicks,
+    /// The last unit was dropped as a repeat.
+    is_dropping: bool,
+    /// What `arrived` was at the last splice.
+    pub spliced_at: Flicks,
 }
 
 impl MainService {
@@ -43,6 +50,7 @@ impl MainService {
         let Some((last, service)) = self.last else { return self.begin(time, unit) };
         let gap = time - last.end_time();
         let mut at = last.end();
+        let was_dropping = std::mem::take(&mut self.is_dropping);
         if unit.stamp.service != service && (-MAX_HOLE..Flicks::ZERO).contains(&gap) {
             // Another service takes over, from the first audio that has not been released.
             at += gap;
@@ -52,6 +60,16 @@ impl MainService {
             while let Some(replaced) = self.waiting.pop_back_if(|placed| placed.span.at >= at) {
                 self.arrived = replaced.span.arrival;
             }
+        } else if was_dropping && gap.abs() <= ROUNDING {
+            // It follows on from the audio that was repeated.
+        } else if -MAX_OVERLAP <= gap && gap < Flicks::ZERO && !unit.stamp.discontinuity {
+            if gap + unit.duration <= ROUNDING {
+                faults.repeated_frames += 1;
+                self.is_dropping = true;
+                return;
+            }
+            // The pipeline leaves out the part that has been played.
+            at += gap;
         } else if Flicks::ZERO < gap && gap <= MAX_HOLE && !unit.stamp.discontinuity {
             faults.holes += 1;
             let span = Span { at, time: last.end_time(), duration: gap, arrival: self.arrived };
@@ -59,6 +77,7 @@ impl MainService {
             at += gap;
         } else if gap != Flicks::ZERO {
             faults.splices += 1;
+            self.spliced_at = self.arrived;
         }
         self.append(at, time, unit);
     }

@@ -9,7 +9,9 @@ mod main_service;
 mod placed;
 mod schedule;
 mod validator;
+mod wander;
 
+pub(crate) use associated::RECORDING_SKEW;
 pub(crate) use placed::{MAX_HOLE, PlacedUnit, Span};
 pub(crate) use schedule::Timeline;
 pub(crate) use validator::PtsValidator;

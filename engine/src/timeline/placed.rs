@@ -6,6 +6,18 @@ use crate::model::{Flicks, StreamTime};
 
 /// The longest hole in the main service that is kept as silence. A longer one is a splice.
 pub(crate) const MAX_HOLE: Flicks = Flicks::from_millis(10_000);
+/// The longest step back that repeats audio, as where segments are joined. A longer one is a splice.
+pub(super) const MAX_OVERLAP: Flicks = Flicks::from_millis(99);
+
+/// How far a time stamp may be from the count of samples and still agree with it: half an access
+/// unit, but more than the 2 ms that SMPTE 302M section 6.10 allows a sender.
+pub(super) fn tolerance(unit: &AccessUnit) -> Flicks {
+    if unit.stamp.after_loss && unit.is_pcm() {
+        // Any number of samples may have gone, not only whole access units.
+        return Flicks::from_ticks(2);
+    }
+    unit.duration.half().clamp(Flicks::from_millis(4), Flicks::from_millis(50))
+}
 
 /// An access unit with its place in the output.
 pub(crate) struct PlacedUnit {

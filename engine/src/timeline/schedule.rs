@@ -10,8 +10,8 @@ use super::placed::PlacedUnit;
 use super::validator::PtsValidator;
 use crate::model::{Faults, Flicks, Role, StreamTime};
 
-/// Ten seconds of units of a millisecond, should a sender make them so short.
-const MAX_WAITING_UNITS: usize = 10_000;
+/// The longest wait in units of a millisecond, should a sender make them so short.
+const MAX_WAITING_UNITS: usize = 12_000;
 /// What is decoded before the output's start: enough for SBR headers and metadata to come round.
 const PRE_ROLL: Flicks = Flicks::from_millis(3000);
 
@@ -31,8 +31,15 @@ impl Timeline {
     /// Begins anew, at `start` if the audio reaches back that far.
     pub fn restart(&mut self, start: Option<StreamTime>) {
         let Self { expects_associated, faults, .. } = *self;
+        let is_recording = self.associated.is_recording;
         *self = Self { expects_associated, faults, ..Self::default() };
+        self.associated.is_recording = is_recording;
         self.main.start = start;
+    }
+
+    /// Where the main audio that has come ends, with any whose time is still being judged.
+    pub fn main_end(&self) -> Flicks {
+        self.main.end() + self.validators[Role::Main as usize].held_length()
     }
 
     /// The newest service of `role`.
@@ -67,8 +74,7 @@ impl Timeline {
     /// main audio is waiting.
     pub fn advance(&mut self, max_wait: Flicks) {
         while let Some(PlacedUnit { span, .. }) = self.main.waiting.front() {
-            let must_wait = self.expects_associated
-                && !self.associated.has_passed(span)
+            let must_wait = !self.associated.has_passed(span)
                 && self.main.end() - span.end() < max_wait
                 && self.main.waiting.len() < MAX_WAITING_UNITS;
             if must_wait {
@@ -82,6 +88,9 @@ impl Timeline {
     pub fn hurry_to(&mut self, place: Flicks) {
         if self.main.reach().is_none() {
             self.settle(Role::Main);
+        } else if self.main.end() < place {
+            self.validators[Role::Main as usize].hurry();
+            self.collect(Role::Main);
         }
         while self.main.released < place && !self.main.waiting.is_empty() {
             self.release_first();
@@ -93,6 +102,7 @@ impl Timeline {
         while !self.main.waiting.is_empty() {
             self.release_first();
         }
+        self.associated.finish();
     }
 
     fn settle(&mut self, role: Role) {
@@ -101,22 +111,27 @@ impl Timeline {
     }
 
     fn collect(&mut self, role: Role) {
+        let main_held = self.validators[Role::Main as usize].held_length();
         let validator = &mut self.validators[role as usize];
         self.faults.bad_timestamps += std::mem::take(&mut validator.bad_timestamps);
         while let Some((time, unit)) = validator.poll() {
             match role {
                 Role::Main => self.main.push(time, unit, &mut self.faults),
                 Role::Associated => {
-                    self.associated.push(time, unit, self.main.arrived, &mut self.faults);
+                    let main_time = self.main.reach().map(|(time, _)| time + main_held);
+                    let main = (self.main.arrived + main_held, main_time);
+                    self.associated.push(time, unit, main, &mut self.faults);
                 }
             }
         }
+        self.associated.spliced_at = self.main.spliced_at;
     }
 
     fn release_first(&mut self) {
         let Some(main) = self.main.waiting.pop_front() else { return };
         let span = main.span;
         self.main.released = span.end();
+        self.associated.is_skipping = span.at < Flicks::ZERO;
         if !self.associated.has_passed(&span) {
             self.validators[Role::Associated as usize].settle_due(span.time, span.end_time());
             self.collect(Role::Associated);

@@ -1,5 +1,5 @@
 //! Judges one service's time stamps. Time is counted in samples, and only a stamp that a later one
-//! confirms can move it.
+//! confirms can move it. The stamps have first been through the [`WanderFilter`].
 //!
 //! With units of 100 ms, the stamps 0, 100, 5000, 300 give the times 0, 100, 200, 300, because 300
 //! agrees with the count. The stamps 0, 100, 5000, 5100 are kept, because 5100 agrees with 5000.
@@ -9,23 +9,14 @@ use std::ops::Range;
 
 use rxmix_codecs::AccessUnit;
 
-use super::placed::MAX_HOLE;
+use super::placed::{MAX_HOLE, tolerance};
+use super::wander::WanderFilter;
 use crate::model::{Flicks, StreamTime};
 
 /// Time stamps come at least every 0.7 s (ISO/IEC 13818-1, 2.7.4), so one that is unconfirmed
 /// after three of those will stay so.
 const MAX_PENDING: Flicks = Flicks::from_millis(2500);
 const MAX_PENDING_GROUPS: usize = 64;
-
-/// How far a time stamp may be from the count of samples and still agree with it: half an access
-/// unit, but more than the 2 ms that SMPTE 302M section 6.10 allows a sender.
-pub(super) fn tolerance(unit: &AccessUnit) -> Flicks {
-    if unit.stamp.after_loss && unit.is_pcm() {
-        // Any number of samples may have gone, not only whole access units.
-        return Flicks::from_ticks(2);
-    }
-    unit.duration.half().clamp(Flicks::from_millis(4), Flicks::from_millis(50))
-}
 
 /// Units that are known to follow one another, but whose time is not confirmed.
 struct Group {
@@ -50,6 +41,7 @@ impl Group {
 pub(crate) struct PtsValidator {
     /// The service that is followed. A unit of an earlier one is dropped.
     pub service: u32,
+    wander: WanderFilter,
     /// Where the count has got to.
     next: Option<StreamTime>,
     pending: VecDeque<Group>,
@@ -65,6 +57,29 @@ impl PtsValidator {
         if unit.stamp.service > self.service {
             self.restart(unit.stamp.service);
         }
+        self.wander.push(unit);
+        self.take_steadied();
+    }
+
+    /// How much audio waits to show whether its stamps only wander.
+    pub fn held_length(&self) -> Flicks {
+        self.wander.held_length
+    }
+
+    /// Stops that wait, for audio that is needed now.
+    pub fn hurry(&mut self) {
+        self.wander.settle();
+        self.take_steadied();
+    }
+
+    fn take_steadied(&mut self) {
+        self.bad_timestamps += std::mem::take(&mut self.wander.bad_timestamps);
+        while let Some(unit) = self.wander.poll() {
+            self.take(unit);
+        }
+    }
+
+    fn take(&mut self, unit: AccessUnit) {
         let pts = unit.stamp.pts.map(StreamTime::from);
         let follows_on = match pts {
             Some(pts) => self.confirm(pts, tolerance(&unit)),
@@ -89,12 +104,14 @@ impl PtsValidator {
     /// Settles what is pending, and starts a new count for `service`.
     pub fn restart(&mut self, service: u32) {
         self.settle();
+        self.wander.restart();
         self.service = service;
         self.next = None;
     }
 
     /// Settles what is pending, as at the end of the stream.
     pub fn settle(&mut self) {
+        self.hurry();
         while !self.pending.is_empty() {
             self.settle_first();
         }
@@ -102,6 +119,8 @@ impl PtsValidator {
 
     /// Settles what may be due between `from` and `to`, since it cannot wait any longer.
     pub fn settle_due(&mut self, from: StreamTime, to: StreamTime) {
+        self.wander.settle_before(to);
+        self.take_steadied();
         while let Some(group) = self.pending.front() {
             let is_due = |start: &StreamTime| {
                 *start - to < Flicks::ZERO && *start + group.length - from > Flicks::ZERO

@@ -1,6 +1,6 @@
 //! What a multiplex holds: the tables' word, corrected by what each PID really carries.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use rxmix_codecs::AccessUnit;
 
@@ -25,6 +25,8 @@ pub(crate) enum TsOutput {
 pub(super) struct Catalogue {
     /// Bounded by the PIDs that the demultiplexer follows and the tables list.
     sources: BTreeMap<Pid, Source>,
+    /// Every PID that a PMT has listed.
+    ever_listed: BTreeSet<Pid>,
     /// The engine has no clock, so time is the most audio that any PID has brought.
     elapsed: Flicks,
     timeout: Flicks,
@@ -55,7 +57,11 @@ impl Catalogue {
                     self.refresh(demux);
                 }
                 Item::Pes(pid, pes) => {
-                    let units = self.sources.entry(pid).or_default().frame(&pes.payload);
+                    let source = self.sources.entry(pid).or_default();
+                    if source.note_unframed(&pes.payload) {
+                        self.refreshed_at = None;
+                    }
+                    let units = source.frame(&pes.payload);
                     self.take_units(pid, units, demux);
                 }
             }
@@ -104,6 +110,7 @@ impl Catalogue {
         for entry in demux.tables().pmts().into_iter().flat_map(|pmt| &pmt.streams) {
             entries.entry(entry.pid).or_insert(entry);
         }
+        self.ever_listed.extend(entries.keys());
         for (pid, source) in &mut self.sources {
             entries.get(pid).inspect(|entry| source.follow(entry, now));
         }
@@ -118,9 +125,9 @@ impl Catalogue {
 
         let offer = self.offer(demux);
         for program in offer.programs.iter().filter(|program| program.number != 0) {
-            for &AudioStream { pid, .. } in &program.streams {
-                let source = self.sources.entry(pid).or_insert_with(|| Source::new(entries[&pid]));
-                source.list_as_audio(entries[&pid], now);
+            for entry in program.streams.iter().filter_map(|stream| entries.get(&stream.pid)) {
+                let source = self.sources.entry(entry.pid).or_insert_with(|| Source::new(entry));
+                source.list_as_audio(entry, now);
             }
             for other in program.other_streams.iter().filter(|it| is_text(entries[&it.pid])) {
                 self.sources.entry(other.pid).and_modify(|source| source.is_text = true);
@@ -136,19 +143,33 @@ impl Catalogue {
         let is_unlisted = |&pid: &Pid| programs.iter().all(|it| it.stream(pid).is_none());
         let strays = self.sources.keys().copied().filter(is_unlisted);
         let strays = unlisted(strays.filter_map(|pid| Some((pid, found(pid)?))));
-        if !strays.streams.is_empty() {
-            programs.push(strays);
-        }
+        programs.push(strays);
         for program in &mut programs {
             self.add_unlisted_substreams(program);
             program.streams.iter_mut().for_each(|stream| self.correct(stream, demux));
         }
+        if let ([program, strays], true) = (&mut programs[..], tables.has_one_program()) {
+            self.adopt_strays(program, strays);
+        }
+        programs.pop_if(|strays| strays.streams.is_empty());
         Offer {
             programs,
             first_awaited: tables.first_missing().filter(|_| self.awaits(self.tables_changed_at)),
             any_scrambled: demux.any_scrambled(),
             elapsed: self.elapsed,
             has_ended: self.has_ended,
+        }
+    }
+
+    /// A PMT may list one half of a mix and leave out the other. A PID that it has dropped is
+    /// meant to be gone, and a stray pair is another programme.
+    fn adopt_strays(&self, program: &mut Program, strays: &mut Program) {
+        let has_main = |it: &Program| it.streams.iter().any(AudioStream::is_main);
+        let lacks_narration = has_main(program) && !has_main(strays);
+        let lacks_main = !has_main(program) && program.streams.iter().any(|it| it.receiver_mix);
+        if lacks_narration || lacks_main {
+            let adopted = strays.streams.extract_if(.., |it| !self.ever_listed.contains(&it.pid));
+            program.streams.extend(adopted);
         }
     }
 

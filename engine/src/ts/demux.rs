@@ -3,15 +3,21 @@
 //! A PID is followed for what its packets look like, not for what the tables say of it, so audio
 //! is found before its PMT, and without one.
 
-use crate::model::{Faults, Pid};
 use std::collections::VecDeque;
 
-use super::packet::Packet;
-use super::pes::{Pes, PesAssembler};
-use super::psi::{PMT_TABLE_ID, Tables};
-use super::section::SectionAssembler;
+use rxmix_codecs::starts_with_frame;
 
-/// Audio and table PIDs together. Real multiplexes stay under three hundred.
+use super::packet::Packet;
+use super::pes::{Pes, PesAssembler, PesHeader};
+use super::psi::{PMT_TABLE_ID, Tables};
+use super::scrambling::StaleScramblingBits;
+use super::section::SectionAssembler;
+use super::signalling::framing;
+use super::video;
+use crate::model::{Faults, Pid};
+
+/// Audio and table PIDs together. Real multiplexes stay under three hundred. Beyond it, what the
+/// tables list takes the place of what they do not.
 const MAX_FOLLOWED: usize = 512;
 const UNFOLLOWED: u16 = u16::MAX;
 
@@ -33,6 +39,7 @@ pub(crate) struct Demux {
     followed: Vec<(Pid, Assembler)>,
     /// Whether each PID's last packet was scrambled.
     scrambled: Box<[bool; Pid::COUNT]>,
+    stale_bits: StaleScramblingBits,
     tables: Tables,
     output: VecDeque<Item>,
 }
@@ -43,6 +50,7 @@ impl Demux {
             slots: Box::new([UNFOLLOWED; Pid::COUNT]),
             followed: Vec::new(),
             scrambled: Box::new([false; Pid::COUNT]),
+            stale_bits: StaleScramblingBits::default(),
             tables: Tables::default(),
             output: VecDeque::new(),
         }
@@ -85,11 +93,13 @@ impl Demux {
         if packet.payload().is_some() && pid != Pid::NULL {
             self.scrambled[pid.index()] = packet.scrambled();
         }
+        let corrected = self.stale_bits.corrected(packet);
+        let packet = corrected.as_ref().map_or(packet, Packet);
         if packet.discontinuity() {
             self.flag_programs_timed_by(pid);
         }
-        if packet.payload_unit_start() && !packet.scrambled() {
-            self.follow(packet);
+        if packet.payload_unit_start() && pid != Pid::NULL {
+            self.follow(packet, faults);
         }
         if self.slots[pid.index()] != UNFOLLOWED {
             self.assemble(packet, faults);
@@ -121,30 +131,62 @@ impl Demux {
     }
 
     /// Starts to follow a PID that shows audio or a table, or that has changed from one to the other.
-    fn follow(&mut self, packet: Packet) {
-        let pid = packet.pid();
+    fn follow(&mut self, packet: Packet, faults: &mut Faults) {
+        let (pid, payload) = (packet.pid(), packet.payload().unwrap_or_default());
         let slot = usize::from(self.slots[pid.index()]);
         let current = self.followed.get(slot).map(|(_, assembler)| assembler);
-        let wanted = match packet.payload().unwrap_or_default() {
-            _ if pid == Pid::NULL => return,
-            // private_stream_1, the audio stream numbers and extended_stream_id.
-            [0, 0, 1, 0xBD | 0xC0..=0xDF | 0xFD, ..] if pid != Pid::PAT => match current {
-                Some(Assembler::Pes(_)) => return,
-                _ => Assembler::Pes(PesAssembler::default()),
-            },
-            [pointer, rest @ ..] if pid == Pid::PAT || starts_pmt(rest, *pointer) => {
-                match current {
-                    Some(Assembler::Sections(_)) => return,
-                    _ => Assembler::Sections(SectionAssembler::default()),
+        let wanted = match (payload, current) {
+            ([0, 0, 1, 0xE0..=0xEF, ..], Some(Assembler::Pes(_))) => {
+                if video::stream_type_in(packet).is_some() {
+                    self.unfollow(slot, faults);
                 }
+                return;
+            }
+            ([0, 0, 1, ..], Some(Assembler::Pes(_))) => return,
+            ([0, 0, 1, ..], _) if pid != Pid::PAT && self.may_be_audio(packet) => {
+                Assembler::Pes(PesAssembler::default())
+            }
+            (_, Some(Assembler::Sections(_))) => return,
+            ([pointer, rest @ ..], _) if pid == Pid::PAT || starts_pmt(rest, *pointer) => {
+                Assembler::Sections(SectionAssembler::default())
             }
             _ => return,
         };
         if current.is_some() {
             self.followed[slot].1 = wanted;
-        } else if self.followed.len() < MAX_FOLLOWED {
+            return;
+        }
+        if self.followed.len() == MAX_FOLLOWED && self.tables.lists(pid) {
+            let unlisted = self.followed.iter().rposition(|(pid, _)| !self.tables.lists(*pid));
+            unlisted.into_iter().for_each(|slot| self.unfollow(slot, faults));
+        }
+        if self.followed.len() < MAX_FOLLOWED {
             self.slots[pid.index()] = self.followed.len() as u16;
             self.followed.push((pid, wanted));
+        }
+    }
+
+    /// Whether the PES packet that starts in `packet` is audio by its stream_id, its payload or the
+    /// tables.
+    fn may_be_audio(&self, packet: Packet) -> bool {
+        let bytes = packet.payload().unwrap_or_default();
+        // private_stream_1, the audio stream numbers and extended_stream_id.
+        if matches!(bytes.get(3), Some(0xBD | 0xC0..=0xDF | 0xFD)) {
+            return true;
+        }
+        let Some(payload) = PesHeader::strip(bytes) else { return false };
+        let is_listed = || self.tables.entry(packet.pid()).and_then(framing).is_some();
+        video::stream_type_in(packet).is_none() && (starts_with_frame(payload) || is_listed())
+    }
+
+    fn unfollow(&mut self, slot: usize, faults: &mut Faults) {
+        let (pid, assembler) = self.followed.swap_remove(slot);
+        if let Assembler::Pes(mut assembler) = assembler {
+            assembler.close(faults, &mut |pes| self.output.push_back(Item::Pes(pid, pes)));
+        }
+        self.slots[pid.index()] = UNFOLLOWED;
+        if let Some((moved, _)) = self.followed.get(slot) {
+            self.slots[moved.index()] = slot as u16;
         }
     }
 

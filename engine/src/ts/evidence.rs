@@ -20,7 +20,12 @@ impl Evidence {
     /// What `unit` adds to `before`.
     pub fn of_unit(unit: &AccessUnit, before: Option<Self>) -> Self {
         let channels = coded_format(unit).channels.or(before.and_then(|it| it.channels));
-        Self { codec: unit.codec, channels, bsmod: None, has_instructed: false }
+        Self { channels, ..Self::of_codec(unit.codec) }
+    }
+
+    /// For a coding that is only named.
+    pub fn of_codec(codec: Codec) -> Self {
+        Self { codec, channels: None, bsmod: None, has_instructed: false }
     }
 
     /// What a substream of AC-3 or E-AC-3 adds to `before`. `None` if it is damaged, unless it

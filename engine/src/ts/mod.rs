@@ -7,10 +7,12 @@ pub mod packet;
 pub mod pes;
 pub mod psi;
 mod reader;
+pub mod scrambling;
 pub mod section;
 pub mod signalling;
 mod source;
 pub mod sync;
+pub mod video;
 
 pub(crate) use catalogue::TsOutput;
 pub(crate) use reader::TsReader;

@@ -1,6 +1,8 @@
 //! PES packets (ISO/IEC 13818-1, 2.4.3.6), put together from transport packets.
 
-use super::packet::Packet;
+use rxmix_codecs::holds_frames;
+
+use super::packet::{PACKET_LEN, Packet};
 use crate::model::{ControlData, Faults, Payload, Pts, Stamp, control};
 
 const START_CODE: [u8; 3] = [0, 0, 1];
@@ -46,6 +48,11 @@ impl PesHeader {
             private_data: private_data.copied(),
             length: 9 + usize::from(length),
         })
+    }
+
+    /// What follows the header, if `bytes` start with a whole one.
+    pub fn strip(bytes: &[u8]) -> Option<&[u8]> {
+        bytes.get(Self::parse(bytes)?.length..)
     }
 
     pub fn data_alignment(&self) -> bool {
@@ -120,12 +127,15 @@ pub(crate) struct PesAssembler {
     before_break: Option<Break>,
     /// What to say of the next payload that goes out.
     after_loss: bool,
+    loss_is_doubtful: bool,
     discontinuity: bool,
     /// What to say of the next PES packet that starts.
     next_is_discontinuous: bool,
     /// The parts of a broken packet keep its control data.
     last_stamp: Stamp,
     pub scrambled: bool,
+    /// Its PES headers say scrambled, and the payload has shown that it is not.
+    is_clear: bool,
 }
 
 impl PesAssembler {
@@ -143,6 +153,8 @@ impl PesAssembler {
             faults.duplicate_packets += 1;
             return;
         }
+        // A packet of no stated length shows its end only by the stuffing before it.
+        let had_stuffing = self.last_payload.len() < PACKET_LEN - 4;
         payload.clone_into(&mut self.last_payload);
         faults.continuity_errors += u64::from(step != 1 && !packet.discontinuity());
         // Some multiplexers never advance the counter; the PES length still shows a real loss.
@@ -166,7 +178,9 @@ impl PesAssembler {
         }
         if packet.payload_unit_start() {
             if payload.iter().zip(START_CODE).all(|(&byte, code)| byte == code) {
+                let was_whole = self.bytes.is_empty() || had_stuffing;
                 self.close(faults, each);
+                self.loss_is_doubtful = gap && was_whole && !self.after_loss;
                 self.after_loss |= gap;
                 self.discontinuity |= std::mem::take(&mut self.next_is_discontinuous);
                 self.has_header = true;
@@ -234,7 +248,9 @@ impl PesAssembler {
             self.after_loss = true;
             return;
         };
-        self.scrambled = pes.header.is_some_and(|header| header.scrambled());
+        let is_flagged = pes.header.is_some_and(|header| header.scrambled());
+        self.is_clear = is_flagged && (self.is_clear || holds_frames(&pes.payload.bytes));
+        self.scrambled = is_flagged && !self.is_clear;
         if self.scrambled {
             faults.scrambled_packets += 1;
             self.after_loss = true;
@@ -254,6 +270,8 @@ impl PesAssembler {
 
     fn emit(&mut self, mut pes: Pes, each: &mut impl FnMut(Pes)) {
         pes.payload.stamp.after_loss = std::mem::take(&mut self.after_loss);
+        pes.payload.stamp.loss_is_doubtful =
+            std::mem::take(&mut self.loss_is_doubtful) && pes.header.is_some();
         pes.payload.stamp.discontinuity = std::mem::take(&mut self.discontinuity);
         each(pes);
     }

@@ -92,7 +92,7 @@ pub(crate) struct Tables {
 }
 
 impl Tables {
-    /// Takes a section whose CRC has been checked. Returns whether anything changed.
+    /// Takes a section that is known to be undamaged. Returns whether anything changed.
     pub fn update(&mut self, pid: Pid, section: &[u8]) -> bool {
         let Some((header, rest)) = section.split_first_chunk::<8>() else { return false };
         let Some((body, _crc)) = rest.split_last_chunk::<4>() else { return false };
@@ -120,6 +120,21 @@ impl Tables {
     pub fn first_missing(&self) -> Option<usize> {
         let is_unseen = |(number, _)| self.pmts.iter().all(|pmt| pmt.program_number != number);
         if self.pat.is_empty() { Some(0) } else { self.listed().position(is_unseen) }
+    }
+
+    /// What any PMT says of `pid`.
+    pub fn entry(&self, pid: Pid) -> Option<&PmtStream> {
+        self.pmts.iter().flat_map(|pmt| &pmt.streams).find(|stream| stream.pid == pid)
+    }
+
+    /// Whether `pid` is the PAT's, a PMT's or a stream's.
+    pub fn lists(&self, pid: Pid) -> bool {
+        pid == Pid::PAT || self.listed().any(|(_, it)| it == pid) || self.entry(pid).is_some()
+    }
+
+    /// Whether the multiplex is known to have just one programme.
+    pub fn has_one_program(&self) -> bool {
+        self.pmts.len() == 1 && self.listed().count() <= 1
     }
 
     fn listed(&self) -> impl Iterator<Item = (u16, Pid)> {

@@ -10,16 +10,20 @@ pub(crate) static SECTION_CRC: Crc<u32> = Crc::<u32>::new(&CRC_32_MPEG_2);
 const STUFFING: u8 = 0xFF;
 /// The long header and the CRC.
 const SHORTEST: usize = 12;
+/// Damage does not strike the same way this many times running, so it is the CRC that is wrong.
+const COPIES_TO_BELIEVE: u8 = 3;
 
 /// Holds one section, whose 12-bit length keeps it within 4,098 bytes.
 #[derive(Default)]
 pub(crate) struct SectionAssembler {
     partial: Vec<u8>,
     counter: Option<u8>,
+    /// The last section, if its CRC was wrong, and how many times running it has come.
+    failed: (Vec<u8>, u8),
 }
 
 impl SectionAssembler {
-    /// Calls `each` with every whole section whose CRC is right.
+    /// Calls `each` with every whole section that is undamaged.
     pub fn push(&mut self, packet: Packet, faults: &mut Faults, mut each: impl FnMut(&[u8])) {
         let Some(payload) = packet.payload() else { return };
         let repeated =
@@ -51,7 +55,14 @@ impl SectionAssembler {
             let Some(section) = self.partial.get(..length) else { return };
             if length < SHORTEST || SECTION_CRC.checksum(section) != 0 {
                 faults.bad_sections += 1;
-                return self.partial.clear();
+                let copies =
+                    if self.failed.0 == section { self.failed.1.saturating_add(1) } else { 1 };
+                self.failed = (section.to_vec(), copies);
+                if length < SHORTEST || copies < COPIES_TO_BELIEVE {
+                    return self.partial.clear();
+                }
+            } else {
+                self.failed.1 = 0;
             }
             each(section);
             self.partial.drain(..length);

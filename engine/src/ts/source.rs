@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rxmix_codecs::{AccessUnit, Framer, Framing, ac3};
+use rxmix_codecs::{AccessUnit, Framer, Framing, ac3, name_unframed};
 
 use super::evidence::Evidence;
 use super::psi::PmtStream;
@@ -34,6 +34,8 @@ pub(super) struct Source {
     pub evidence: [Option<Evidence>; 8],
     pub splitter: ac3::Splitter,
     pub has_carried_control: bool,
+    /// The coding of its last packet, if that is one that is only named.
+    unframed: Option<Codec>,
 }
 
 impl Source {
@@ -55,8 +57,9 @@ impl Source {
 
     fn set_hint(&mut self, hint: Option<Framing>) {
         // A framer finds any other framing by itself, and may hold part of a frame.
-        let is_raw = |hint: &Option<Framing>| matches!(hint, Some(Framing::Raw(_)));
-        if self.hint != hint && (is_raw(&hint) || is_raw(&self.hint)) {
+        let is_told =
+            |hint: &Option<Framing>| matches!(hint, Some(Framing::Raw(_) | Framing::Lpcm));
+        if self.hint != hint && (is_told(&hint) || is_told(&self.hint)) {
             self.framer = Framer::new(hint.clone());
         }
         self.hint = hint;
@@ -85,6 +88,19 @@ impl Source {
     /// The access units that `payload` completes.
     pub fn frame(&mut self, payload: &Payload) -> Vec<AccessUnit> {
         if self.is_text { Vec::new() } else { self.framer.push(payload) }
+    }
+
+    /// Says whether `payload` shows for the first time a coding that is only named. That takes two
+    /// packets running.
+    pub fn note_unframed(&mut self, payload: &Payload) -> bool {
+        let codec = name_unframed(&payload.bytes).filter(|_| !self.is_text);
+        let is_repeated = std::mem::replace(&mut self.unframed, codec) == codec;
+        let Some(codec) = codec.filter(|&it| is_repeated && self.codec() != Some(it)) else {
+            return false;
+        };
+        self.evidence = Default::default();
+        self.evidence[0] = Some(Evidence::of_codec(codec));
+        true
     }
 
     pub fn codec(&self) -> Option<Codec> {

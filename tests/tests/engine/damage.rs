@@ -266,8 +266,16 @@ fn nothing_to_play_is_refused_by_its_cause() {
         Some(Error::NotTransportStream)
     );
     assert_eq!(refusal(&MAIN_FRAMES.frames.concat()), Some(Error::NotTransportStream));
-    let scrambled = edit(&STREAM, |_, packet| packet[3] |= u8::from(pid_of(packet) >= MAIN) << 7);
-    assert_eq!(refusal(&scrambled), Some(Error::Scrambled));
+    // Some systems leave the PES header in the clear.
+    for from in [4, 35] {
+        let scrambled = edit(&STREAM, |_, packet| {
+            if pid_of(packet) >= MAIN {
+                packet[3] |= 0x80;
+                packet[from..].fill_with(|| random.byte());
+            }
+        });
+        assert_eq!(refusal(&scrambled), Some(Error::Scrambled), "from byte {from}");
+    }
     let unsent =
         edit(&STREAM, |_, packet| packet.truncate(if pid_of(packet) >= MAIN { 0 } else { 188 }));
     assert!(matches!(refusal(&unsent), Some(Error::NoAudio { listed, .. }) if listed.len() == 2));

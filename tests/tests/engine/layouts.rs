@@ -83,11 +83,22 @@ fn every_channel_configuration_has_each_tone_on_its_speaker() {
 }
 
 #[test]
-fn a_stream_joined_between_program_config_elements_starts_at_the_next() {
+fn a_stream_joined_between_program_config_elements_is_heard_whole() {
     let mut frames = es("lc_pce_cfg12_tones.adts");
+    let whole = decode(&frames).0;
     frames.frames.drain(..3);
-    let run = play_with(&frames, |_| ());
-    assert_eq!((run.audio.channels, run.audio.frames()), (8, 40 * 1024));
+    let joined = decode(&frames).0;
+    assert_eq!((joined.channels, joined.frames()), (8, whole.frames() - 3 * 1024));
+    let after_overlap = joined.frame_range(1024..joined.frames());
+    assert!(after_overlap.snr_db(&whole.frame_range(4096..whole.frames())) > 60.0);
+}
+
+#[test]
+fn a_stream_that_never_sends_its_program_config_element_is_heard_whole() {
+    for (channels, configuration) in [(1, 1), (2, 2), (6, 6)] {
+        let blocks = elements(&Audio::tones(&vec![70.0; channels], 3.0));
+        assert_eq!(decode(&adts(0, blocks.clone())), decode(&adts(configuration, blocks)));
+    }
 }
 
 #[test]

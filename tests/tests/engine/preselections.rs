@@ -1,8 +1,9 @@
 //! Next-generation audio's signalling (SCTE 243-1 section 7).
 
-use rxmix::{Choice, Codec, Error, Event, Language, Service, ServiceChoice, TaiTime};
+use rxmix::{Choice, Codec, Error, Event, Language, Role, Service, ServiceChoice, TaiTime};
 use rxmix_testkit::descriptors::descriptor;
-use rxmix_testkit::engine::{Run, render_with};
+use rxmix_testkit::engine::{Run, config, render_with};
+use rxmix_testkit::es::Frames;
 use rxmix_testkit::ts::{Muxer, Program, Track, mux};
 
 use crate::selection::survey;
@@ -132,4 +133,61 @@ fn a_preselection_of_streams_that_decode_is_played() {
         0.0,
         SILENT,
     );
+}
+
+#[test]
+fn emergency_information_holds_only_between_its_times_once_the_time_is_given() {
+    let stream = mux([main_track().described(preselections()).described(emergency())]);
+    let mut run = Run::new(config(|it| it.settings.choice.emergency = true));
+    let (start, end) = (1_700_000_000_500, 1_700_000_060_999);
+    let mut parts = stream.chunks(stream.len() / 4);
+    let mut at = |millis| {
+        run.controls.set_time(TaiTime(millis));
+        run.feed(parts.next().unwrap());
+        let news = run.events().into_iter().filter_map(|event| match event {
+            Event::EmergencyStarted(_) => Some(true),
+            Event::EmergencyEnded => Some(false),
+            _ => None,
+        });
+        (Vec::from_iter(news), run.controls.selection().unwrap().preselection)
+    };
+    assert_eq!(at(start - 1), (vec![], Some(1)));
+    assert_eq!(at(start), (vec![true], Some(4)));
+    assert_eq!(at(end - 1), (vec![], Some(4)));
+    assert_eq!(at(end), (vec![false], Some(1)));
+}
+
+#[test]
+fn emergency_information_outlasts_other_events_that_nobody_reads() {
+    let (mut muxer, mut run) = (Muxer::default(), Run::new(rxmix::Config::default()));
+    for round in 0..300 {
+        let mut tracks = mpeg_h(&emergency());
+        tracks.push(Track { pid: 0x50 + round % 2, stream_type: 0x02, ..Track::default() });
+        run.feed(&tables(&mut muxer, tracks));
+    }
+    let events = run.events();
+    assert!(events.len() == 256 && matches!(events[0], Event::EmergencyStarted(_)));
+}
+
+#[test]
+fn every_auxiliary_stream_of_a_preselection_is_handed_on() {
+    let frames = ac4_frames().chunks(64).map(<[u8]>::to_vec).collect();
+    let frames = Frames { stream_type: 0x80, frames, seconds_each: 0.04 };
+    let track = |pid| {
+        Track { stream_id: 0xBD, ..Track::new(pid, &frames, 1) }
+            .described(descriptor(0x05, b"AC-4"))
+    };
+    let tagged = |pid, tag| track(pid).described(descriptor(0x52, &[tag]));
+    // One preselection, with the component_tags 7, 8 and 9.
+    let main = track(0x40).described(descriptor(0x7F, b"\x19\x08\x00\x82\x60\x07\x08\x09"));
+    let mut run = Run::new(config(|it| it.external_decoding = true));
+    run.feed(&mux([main, tagged(0x41, 7), tagged(0x42, 8), tagged(0x43, 9), tagged(0x44, 10)]));
+    run.feeder.drain();
+    let mut counts = std::collections::BTreeMap::new();
+    while let Some(unit) = run.feeder.next_access_unit() {
+        let key = (unit.role == Role::Associated, unit.further_pid.map(|pid| pid.get()));
+        *counts.entry(key).or_insert(0) += 1;
+    }
+    let expected = [(false, None), (true, None), (true, Some(0x42)), (true, Some(0x43))];
+    assert_eq!(Vec::from_iter(counts), expected.map(|key| (key, 25)));
 }

@@ -212,3 +212,14 @@ fn a_main_without_narration_waits_for_nothing() {
     run.catch_up();
     assert!(run.audio.seconds() > 0.4);
 }
+
+#[test]
+fn rate_conversion_is_flat_to_97_percent_of_the_lower_nyquist_frequency() {
+    for rate in [8_000, 16_000, 32_000, 44_100] {
+        let hertz = 0.97 * f64::from(rate) / 2.0;
+        let stream =
+            mux([Track::new(MAIN, &Frames::s302m(&Audio::tones(&[hertz; 2], 1.0), 1920), 1)]);
+        let mix = render_with(&stream, |it| it.rate = rate).audio;
+        assert_db(mix.span(0.2..0.8).tone_db(0, hertz), 0.0, 0.1, format!("down to {rate} Hz"));
+    }
+}

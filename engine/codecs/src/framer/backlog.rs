@@ -48,7 +48,9 @@ impl Backlog {
         let count = self.index_of(position) + 1;
         for mark in self.marks.iter_mut().take(count) {
             stamp.discontinuity |= take(&mut mark.stamp.discontinuity);
-            stamp = Stamp { discontinuity: stamp.discontinuity, after_loss: false, ..mark.stamp };
+            let discontinuity = stamp.discontinuity;
+            stamp =
+                Stamp { discontinuity, after_loss: false, loss_is_doubtful: false, ..mark.stamp };
             mark.stamp.pts = None;
         }
         stamp

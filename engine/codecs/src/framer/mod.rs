@@ -1,6 +1,7 @@
 //! Cuts the payload of one PID into access units, and finds out for itself what they are.
 
 mod backlog;
+mod recognise;
 mod search;
 mod sync;
 #[cfg(test)]
@@ -8,11 +9,12 @@ mod tests;
 
 use std::sync::Arc;
 
+pub use self::recognise::{holds_frames, name_unframed, starts_with_frame};
 use self::sync::SyncFramer;
 use crate::aac::syntax::AudioConfig;
 use crate::aac::{PredictionWatch, RawFramer, is_whole_frames};
 use crate::model::Payload;
-use crate::pcm::Aes3Framer;
+use crate::pcm::{Aes3Framer, LpcmFramer};
 use crate::seam::{AccessUnit, Syntax};
 
 /// How access units are laid out in PES packets.
@@ -22,6 +24,8 @@ pub enum Framing {
     Sync(&'static Syntax),
     /// SMPTE 302M, one to a packet.
     S302m,
+    /// Blu-ray's linear PCM, one to a packet.
+    Lpcm,
     /// Bare MPEG-4 audio frames: stream_type 0x1C.
     Raw(Arc<AudioConfig>),
 }
@@ -41,6 +45,7 @@ pub struct Framer {
     found: Option<Framing>,
     sync: SyncFramer,
     aes3: Aes3Framer,
+    lpcm: LpcmFramer,
     /// Only while the PMT's word for it stands: bare frames cannot be recognised.
     raw: Option<RawFramer>,
     prediction: PredictionWatch,
@@ -53,6 +58,7 @@ impl Framer {
         match hint {
             Some(Framing::Sync(syntax)) => framer.sync.hint = Some(syntax),
             Some(Framing::S302m) => framer.aes3.expected = true,
+            Some(Framing::Lpcm) => framer.lpcm.is_expected = true,
             Some(Framing::Raw(config)) => framer.raw = Some(RawFramer::new(config)),
             None => {}
         }
@@ -72,7 +78,15 @@ impl Framer {
 
     fn cut(&mut self, payload: &Payload) -> Vec<AccessUnit> {
         let mut units = Vec::new();
-        if self.aes3.claims(payload) {
+        // Silence in LPCM would pass for 302M, so LPCM is asked first.
+        if !self.aes3.expected && self.lpcm.push(payload, &mut units) {
+            let packet = units.pop();
+            self.sync.interrupt(&mut units);
+            units.extend(packet);
+            self.found = Some(Framing::Lpcm);
+            return units;
+        }
+        if self.found != Some(Framing::Lpcm) && self.aes3.claims(payload) {
             self.sync.interrupt(&mut units);
             self.raw = None;
             self.aes3.push(payload, &mut units);
@@ -94,6 +108,7 @@ impl Framer {
         if let Some(syntax) = self.sync.syntax() {
             self.found = Some(Framing::Sync(syntax));
             self.aes3.forget();
+            self.lpcm = LpcmFramer::default();
         }
         units
     }

@@ -20,6 +20,8 @@ pub(super) struct SyncFramer {
     pub previous: Option<usize>,
     pub last_header: Option<SyncHeader>,
     last_unit: Option<(Codec, Flicks)>,
+    /// Where the last unit ends, counting from the last PTS.
+    end_time: Option<StreamTime>,
     /// About the length of the longest frame of the last second.
     longest: usize,
     /// The PTS of a frame that came before any configuration, and the frames dropped from it on.
@@ -37,7 +39,8 @@ impl SyncFramer {
     }
 
     pub fn push(&mut self, payload: &Payload, units: &mut Vec<AccessUnit>) {
-        if payload.stamp.after_loss {
+        if payload.stamp.after_loss && !(payload.stamp.loss_is_doubtful && self.is_on_time(payload))
+        {
             self.interrupt(units);
             self.lost = true;
         }
@@ -48,6 +51,18 @@ impl SyncFramer {
         self.backlog.discard(spent);
         self.cursor -= spent;
         self.previous = self.previous.map(|_| 0);
+    }
+
+    /// Whether the PTS of `payload` shows that no frame is missing before it.
+    fn is_on_time(&self, payload: &Payload) -> bool {
+        let (Some(pts), Some(end), Some((_, duration)), Some(_)) =
+            (payload.stamp.pts, self.end_time, self.last_unit, self.previous)
+        else {
+            return false;
+        };
+        let has_begun_frame = self.cursor < self.backlog.bytes.len();
+        let due = if has_begun_frame { end + duration } else { end };
+        (StreamTime::from(pts) - due).abs() < duration.half()
     }
 
     /// Nothing that follows continues these bytes: hands on the whole frames and drops the rest.
@@ -189,6 +204,8 @@ impl SyncFramer {
         stamp.after_loss = take(&mut self.lost);
         stamp.discontinuity = take(&mut self.discontinuity);
         self.last_unit = Some((unit.codec, unit.duration));
+        let counted = self.end_time.filter(|_| !stamp.after_loss);
+        self.end_time = stamp.pts.map(StreamTime::from).or(counted).map(|it| it + unit.duration);
         let before = self.unconfigured.take().filter(|_| !is_damaged);
         let primer = before.and_then(|bytes| self.reader.as_mut()?.read(&bytes)).map(Box::new);
         units.push(AccessUnit { stamp, is_damaged, primer, ..unit });

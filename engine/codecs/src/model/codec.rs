@@ -51,6 +51,10 @@ pub enum Codec {
     AacMain,
     /// AAC LTP that uses long-term prediction.
     AacLtp,
+    /// The linear PCM of Blu-ray and AVCHD camcorders.
+    Lpcm,
+    /// Opus.
+    Opus,
 }
 
 impl Codec {
@@ -63,7 +67,7 @@ impl Codec {
             Self::Mp1 | Self::Mp2 | Self::Mp3 => cfg!(feature = "mpeg-audio"),
             Self::Ac3 => cfg!(feature = "ac3"),
             Self::Eac3 => cfg!(feature = "eac3"),
-            Self::S302m | Self::Pcm => true,
+            Self::S302m | Self::Lpcm | Self::Pcm => true,
             _ => false,
         }
     }
@@ -101,6 +105,8 @@ impl Codec {
             Self::Dst => ("dst", "MPEG-4 DST"),
             Self::AacMain => ("aac-main", "AAC Main"),
             Self::AacLtp => ("aac-ltp", "AAC LTP"),
+            Self::Lpcm => ("lpcm", "Blu-ray LPCM"),
+            Self::Opus => ("opus", "Opus"),
             Self::Other => ("other", "audio of an unknown kind"),
             Self::Pcm => ("pcm", "PCM"),
         }

@@ -14,6 +14,9 @@ pub struct Stamp {
     pub expects_control: bool,
     /// Bytes were lost just before, so time cannot be found by counting.
     pub after_loss: bool,
+    /// The only sign of that loss is a continuity counter that jumped between two whole PES
+    /// packets, as it does where segments are joined.
+    pub loss_is_doubtful: bool,
     /// The sender flagged a discontinuity just before.
     pub discontinuity: bool,
     /// Any number that the framer's caller gives a payload. It comes back on each access unit

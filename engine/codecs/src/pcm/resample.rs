@@ -5,8 +5,9 @@ use rubato::{Fft, FixedSync, Resampler as _, WindowFunction};
 
 use crate::model::Flicks;
 
-/// The filter's length in input samples, which makes it flat to 97% of the lower Nyquist rate.
-const MIN_CHUNK: usize = 512;
+/// The filter's length in samples of the lower rate, which makes it flat within 0.1 dB to 97% of
+/// that rate's Nyquist frequency.
+const MIN_CHUNK: usize = 704;
 
 /// Brings one unbroken run of audio to another rate, with the converter's delay taken out.
 pub struct Resampler {
@@ -31,7 +32,8 @@ impl Resampler {
             (common, other) = (other, common % other);
         }
         // An even number of whole ratios makes the delay, half a chunk, whole at both rates.
-        let chunk = MIN_CHUNK.next_multiple_of(2 * from as usize / common);
+        let least = (MIN_CHUNK * from as usize).div_ceil(from.min(to) as usize);
+        let chunk = least.next_multiple_of(2 * from as usize / common);
         let window = WindowFunction::BlackmanHarris2;
         let converter = Fft::new_custom(
             from as usize,

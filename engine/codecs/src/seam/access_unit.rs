@@ -17,6 +17,8 @@ pub struct AccessUnit {
     pub bytes: Vec<u8>,
     /// It gives no sound, but still keeps time.
     pub is_damaged: bool,
+    /// Parametric stereo is known to come later in its stream, so mono is to be put on both sides.
+    pub is_widened_later: bool,
     /// The frame before a stream's first configuration. It is not played, but this unit's window
     /// overlaps it.
     pub(crate) primer: Option<Box<Self>>,
@@ -28,7 +30,16 @@ impl AccessUnit {
     /// A unit whose bytes say all that a decoder needs.
     pub fn new(codec: Codec, duration: Flicks, bytes: Vec<u8>) -> Self {
         let (stamp, headers) = (Stamp::default(), Box::new(()));
-        Self { stamp, codec, duration, bytes, is_damaged: false, primer: None, headers }
+        Self {
+            stamp,
+            codec,
+            duration,
+            bytes,
+            is_damaged: false,
+            is_widened_later: false,
+            primer: None,
+            headers,
+        }
     }
 
     /// Its coding's record of it, if that is a `T`.
@@ -38,6 +49,6 @@ impl AccessUnit {
 
     /// Whether it may be of any length, and has no overlapping window to smooth a cut.
     pub fn is_pcm(&self) -> bool {
-        matches!(self.codec, Codec::Pcm | Codec::S302m | Codec::S337)
+        matches!(self.codec, Codec::Pcm | Codec::Lpcm | Codec::S302m | Codec::S337)
     }
 }

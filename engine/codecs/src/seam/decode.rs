@@ -33,7 +33,10 @@ pub struct Frame {
     pub levels: Levels,
     /// Mixing instructions from the bitstream itself, which outrank those of the PES header.
     pub instructions: Option<Instructions>,
-    /// Mono with SBR, before any SBR header has told whether parametric stereo widens it.
+    /// The stream sends gains for dynamic range compression, whether or not they were applied.
+    pub has_compression: bool,
+    /// The layout may be wrong: no SBR header has told whether parametric stereo widens it, or no
+    /// program_config_element() has come.
     pub layout_provisional: bool,
 }
 
@@ -45,6 +48,7 @@ impl Default for Frame {
             delay: 0,
             levels: Levels::default(),
             instructions: None,
+            has_compression: false,
             layout_provisional: false,
         }
     }

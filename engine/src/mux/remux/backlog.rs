@@ -82,6 +82,11 @@ impl Backlog {
         if self.open.items.len() == MAX_INTERVAL_PACKETS {
             self.close(self.open.start);
         }
+        // A listing that never applied to anything need not be sent.
+        let is_listing = |it: &Item| matches!(it, Item::Listing(_));
+        if self.open.items.pop_if(|last| is_listing(last) && is_listing(&item)).is_some() {
+            self.items -= 1;
+        }
         self.open.items.push(item);
         self.items += 1;
     }

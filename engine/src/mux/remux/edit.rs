@@ -16,22 +16,22 @@ pub(super) struct Addition {
     configuration: u8,
 }
 
-/// What the tables say, where the streams that are played count as audio whatever their type.
-pub(super) fn program(map: &Pmt, selection: Selection) -> Program {
-    let is_played = |pid| pid == selection.main || Some(pid) == selection.associated;
-    describe(map, |pid| is_played(pid).then_some(crate::Codec::Other))
+/// What the tables say, where the streams that are `played` count as audio whatever their type.
+pub(super) fn program(map: &Pmt, played: &[Pid]) -> Program {
+    describe(map, |pid| played.contains(&pid).then_some(crate::Codec::Other))
 }
 
-/// `map` with `mix` as its only audio. A clock that rode on audio moves to the mix's PID.
-pub(super) fn replaced(map: &Pmt, selection: Selection, mut mix: PmtStream) -> Pmt {
-    let (program, mut map) = (program(map, selection), map.clone());
-    let language = program.stream(selection.main).and_then(|main| main.language);
+/// `map` without the audio of `program`. The `mix` takes the language of `main`, and a clock that
+/// rode on audio.
+pub(super) fn without_audio(map: &Pmt, program: &Program, main: Pid, mix: &mut PmtStream) -> Pmt {
+    let mut map = map.clone();
+    let main = program.stream(main).or(program.streams.first());
+    let language = main.and_then(|main| main.language);
     mix.descriptors.extend(language.map(|language| descriptors::language(Some(language), 0)));
     if program.stream(map.pcr_pid).is_some() {
         map.pcr_pid = mix.pid;
     }
     map.streams.retain(|stream| program.stream(stream.pid).is_none());
-    map.streams.push(mix);
     map
 }
 
@@ -48,7 +48,8 @@ impl Addition {
         selection: Selection,
         format: Option<Format>,
     ) -> Result<Pmt, Error> {
-        let (program, mut map) = (program(map, selection), map.clone());
+        let played = Vec::from_iter([selection.main].into_iter().chain(selection.associated));
+        let (program, mut map) = (program(map, &played), map.clone());
         let main = program.stream(selection.main);
         let is_unused = |id: &u8| program.streams.iter().all(|it| it.main_id != Some(*id));
         let mainid = main.and_then(|main| main.main_id).or_else(|| (0..8).find(is_unused));

@@ -3,47 +3,54 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::backlog::{Backlog, Item, Listing};
+use super::backlog::{Backlog, Item};
 use super::clock::{Clock, Stamps};
-use super::edit::{self, Edit};
+use super::edit::Edit;
+use super::losses::{DamageWatch, PictureLosses, starts_picture};
+use super::plan::{Plan, changes_tables};
 use crate::model::Pid;
 use crate::mux::packets::{self, Bytes};
 use crate::mux::pictures::Pictures;
 use crate::mux::{Error, tables};
-use crate::ts::demux::{self, Demux};
+use crate::ts::demux::Demux;
 use crate::ts::packet::Packet;
-use crate::ts::psi::{Pmt, PmtStream};
+use crate::ts::scrambling::StaleScramblingBits;
 use crate::ts::section::SectionAssembler;
+use crate::ts::video::stream_type_in;
 use crate::{Faults, Format, Selection};
 
 pub(super) struct PidFilter {
     pub edit: Edit,
     pub backlog: Backlog,
     pub pictures: Pictures,
+    pub losses: PictureLosses,
     demux: Demux,
     clock: Clock,
     /// `None` until the engine has chosen.
     plan: Option<Plan>,
+    /// The first PID of the plan's video to show a picture.
+    video_pid: Option<Pid>,
     /// What else shares the PID of a map that is rewritten.
     sections: SectionAssembler,
-}
-
-struct Plan {
-    selection: Selection,
-    format: Option<Format>,
-    /// The programme as it comes, and as it goes.
-    input: Pmt,
-    output: Pmt,
-    version: u8,
-    audio_pid: Pid,
-    /// The first PID to show video.
-    video_pid: Option<Pid>,
+    stale_bits: StaleScramblingBits,
+    damage: DamageWatch,
 }
 
 impl PidFilter {
     pub fn new(edit: Edit) -> Self {
-        let (backlog, pictures, clock, sections) = Default::default();
-        Self { edit, backlog, pictures, demux: Demux::new(), clock, plan: None, sections }
+        Self {
+            edit,
+            backlog: Backlog::default(),
+            pictures: Pictures::default(),
+            losses: PictureLosses::default(),
+            demux: Demux::new(),
+            clock: Clock::default(),
+            plan: None,
+            video_pid: None,
+            sections: SectionAssembler::default(),
+            stale_bits: StaleScramblingBits::default(),
+            damage: DamageWatch::default(),
+        }
     }
 
     /// Takes the engine's choice, before the packets `coming` are pushed.
@@ -54,122 +61,85 @@ impl PidFilter {
         coming: &VecDeque<Bytes>,
     ) -> Result<(), Error> {
         match &mut self.plan {
-            Some(plan) if plan.selection == selection => Ok(()),
-            Some(plan) => {
-                plan.selection = selection;
-                self.revise()
-            }
-            None => self.begin(selection, format, coming),
+            Some(plan) => plan.selection = selection,
+            None => self.plan = Some(Plan::new(&self.edit, selection, format, coming)?),
         }
-    }
-
-    /// Looks ahead for the programme's map, so that what came before it is not lost.
-    fn begin(
-        &mut self,
-        selection: Selection,
-        format: Option<Format>,
-        coming: &VecDeque<Bytes>,
-    ) -> Result<(), Error> {
-        let (mut ahead, mut found, mut is_taken) = (Demux::new(), None, vec![false; Pid::COUNT]);
-        for packet in coming.iter().map(Packet) {
-            is_taken[packet.pid().index()] = true;
-            if changes_tables(&mut ahead, packet) && found.is_none() {
-                found = map_of(&ahead, selection);
-            }
-        }
-        let (input, audio_pid) = match &self.edit {
-            Edit::Replace(_) => (found.map_or_else(|| unlisted(selection), Ok)?, selection.main),
-            Edit::Add(addition) => {
-                let maps = ahead.tables().pmts();
-                let is_taken =
-                    |pid: Pid| is_taken[pid.index()] || maps.iter().any(|it| tables::uses(it, pid));
-                let asked = addition.signalling.pid;
-                let pid = tables::free_pid(asked.unwrap_or(selection.main), is_taken)?;
-                if let Some(asked) = asked.filter(|&asked| asked != pid) {
-                    return Err(Error::PidInUse(asked));
-                }
-                (found.ok_or(Error::NoProgramMap)?, pid)
-            }
-        };
-        let output = Pmt { streams: Vec::new(), ..input.clone() };
-        self.plan =
-            Some(Plan { selection, format, input, output, version: 0, audio_pid, video_pid: None });
         self.revise()
     }
 
-    /// Works out the output's map again.
+    pub fn has_video(&self) -> bool {
+        self.plan.as_ref().is_some_and(|plan| !plan.videos.is_empty())
+    }
+
     fn revise(&mut self) -> Result<(), Error> {
         let Some(plan) = &mut self.plan else { return Ok(()) };
-        if let Some(input) = map_of(&self.demux, plan.selection) {
-            plan.input = input;
-        }
-        let (input, selection) = (&plan.input, plan.selection);
-        plan.video_pid = plan.video_pid.filter(|&pid| tables::uses(input, pid));
-        let output = match &self.edit {
-            Edit::Replace(listing) => {
-                let program = edit::program(input, selection);
-                let is_kept = |pid| tables::uses(input, pid) && program.stream(pid).is_none();
-                plan.audio_pid = tables::free_pid(plan.audio_pid, is_kept)?;
-                let (stream_type, descriptor) = listing.clone().unwrap_or_default();
-                let descriptors = Vec::from_iter(descriptor);
-                let mix = PmtStream { stream_type, pid: plan.audio_pid, descriptors };
-                edit::replaced(input, selection, mix)
-            }
-            Edit::Add(_) if tables::uses(input, plan.audio_pid) => {
-                return Err(Error::PidInUse(plan.audio_pid));
-            }
-            Edit::Add(addition) => addition.apply(input, plan.audio_pid, selection, plan.format)?,
-        };
-        if output != plan.output {
-            plan.version = plan.version.wrapping_add(1);
-            let mut repeated = Vec::new();
-            if let Edit::Replace(_) = self.edit {
-                repeated =
-                    [tables::pat(&output, plan.version), tables::pmt(&output, plan.version)?]
-                        .concat();
-            }
-            let listing = Listing { pid: plan.audio_pid, tables: repeated };
+        if let Some(listing) = plan.revise(&self.edit, self.demux.tables())? {
             self.backlog.push(Item::Listing(Arc::new(listing)));
-            plan.output = output;
         }
+        self.video_pid = self.video_pid.filter(|pid| plan.videos.contains(pid));
         Ok(())
     }
 
     pub fn push(&mut self, packet: Packet) -> Result<(), Error> {
-        if changes_tables(&mut self.demux, packet) {
+        let is_replaced = matches!(self.edit, Edit::Replace(_));
+        // Some players drop a packet that says that it is scrambled.
+        let corrected = self.stale_bits.corrected(packet).filter(|_| is_replaced);
+        let packet = corrected.as_ref().map_or(packet, Packet);
+        let has_new_tables = changes_tables(&mut self.demux, packet);
+        if has_new_tables || (is_replaced && self.may_change_plan(packet)) {
             self.revise()?;
         }
         self.note_time(packet);
-        let (Some(plan), pid) = (&self.plan, packet.pid()) else { return Ok(()) };
-        let is_kept = match self.edit {
-            // Of a PID whose payload is replaced, the clock alone is kept.
-            Edit::Replace(_)
-                if pid == plan.input.pcr_pid
-                    && [plan.audio_pid, plan.output.pid].contains(&plan.output.pcr_pid) =>
-            {
-                if let Some(bytes) = packets::pcr_alone(packet, plan.output.pcr_pid) {
-                    self.backlog.push(Item::Made(bytes));
-                }
-                false
-            }
-            Edit::Replace(_) => {
-                let is_ours = [plan.audio_pid, plan.output.pid, Pid::PAT, Pid::NULL].contains(&pid);
-                tables::uses(&plan.output, pid) && !is_ours
-            }
-            // A PES packet or a table there is another stream; anything else is a damaged header.
-            Edit::Add(_) if pid == plan.audio_pid => match packet.payload() {
-                Some([0, ..]) if packet.payload_unit_start() && !packet.transport_error() => {
-                    return Err(Error::PidInUse(pid));
-                }
-                _ => false,
-            },
-            Edit::Add(_) if pid == plan.input.pid => return self.rewrite_map(packet),
-            Edit::Add(_) => true,
-        };
-        if is_kept {
+        if is_replaced {
+            self.replace(packet);
+            return Ok(());
+        }
+        let Some(plan) = &self.plan else { return Ok(()) };
+        if packet.pid() == plan.input.pid {
+            return self.rewrite_map(packet);
+        }
+        // A PES packet or a table there is another stream; anything else is a damaged header.
+        let starts_unit = packet.payload_unit_start() && !packet.transport_error();
+        if packet.pid() != plan.audio_pid {
             self.backlog.push(Item::Kept(*packet.0));
+        } else if starts_unit && matches!(packet.payload(), Some([0, ..])) {
+            return Err(Error::PidInUse(plan.audio_pid));
         }
         Ok(())
+    }
+
+    fn may_change_plan(&mut self, packet: Packet) -> bool {
+        let is_new = self.plan.as_mut().is_some_and(|plan| plan.payloads.note(packet));
+        is_new || self.would_lose_picture(packet)
+    }
+
+    /// Whether `packet` starts a picture of this programme's time that neither it nor another keeps.
+    fn would_lose_picture(&self, packet: Packet) -> bool {
+        let (Some(plan), pid) = (&self.plan, packet.pid()) else { return false };
+        let is_own = || tables::uses(&plan.input, pid) || self.demux.tables().entry(pid).is_none();
+        starts_picture(packet)
+            && !plan.keeps(pid)
+            && !(plan.payloads.is_audio(pid) && stream_type_in(packet).is_none())
+            && plan.payloads.is_near(Stamps::of(packet).map(|it| it.pts))
+            && is_own()
+    }
+
+    fn replace(&mut self, packet: Packet) {
+        self.losses.left_out += u64::from(self.would_lose_picture(packet));
+        let (Some(plan), pid) = (&self.plan, packet.pid()) else { return };
+        if plan.keeps(pid) {
+            if plan.videos.contains(&pid) {
+                self.losses.damaged += u64::from(self.damage.shows_damage(packet));
+            }
+            let mut bytes = *packet.0;
+            let [high, low] = plan.output_pid(pid).get().to_be_bytes();
+            (bytes[1], bytes[2]) = (bytes[1] & 0xE0 | high, low);
+            self.backlog.push(Item::Kept(bytes));
+        } else if pid == plan.input.pcr_pid {
+            // Of a PID whose payload is replaced, the clock alone is kept.
+            let clock = packets::pcr_alone(packet, plan.output.pcr_pid);
+            clock.into_iter().for_each(|bytes| self.backlog.push(Item::Made(bytes)));
+        }
     }
 
     /// Sends our map wherever the stream sent its own, and the PID's other sections as they were.
@@ -194,13 +164,14 @@ impl PidFilter {
         let pcr = packet.pcr().filter(|_| pid == plan.input.pcr_pid);
         let mut time = pcr.and_then(|pcr| self.clock.at_pcr(pcr));
         match Stamps::of(packet) {
-            Some(stamps) if pid == plan.selection.main => {
-                time = self.clock.at_audio(stamps.pts, plan.input.pcr_pid != Pid::NULL).or(time);
+            Some(Stamps { pts, .. }) if plan.videos.contains(&pid) => {
+                if *self.video_pid.get_or_insert(pid) == pid {
+                    self.pictures.note(pts, packet.random_access());
+                }
             }
-            Some(Stamps { is_video: true, pts, .. })
-                if tables::uses(&plan.input, pid) && *plan.video_pid.get_or_insert(pid) == pid =>
-            {
-                self.pictures.note(pts, packet.random_access());
+            Some(stamps) if pid == plan.selection.main => {
+                plan.payloads.sound_time = Some(stamps.pts);
+                time = self.clock.at_audio(stamps.pts, plan.input.pcr_pid != Pid::NULL).or(time);
             }
             _ => {}
         }
@@ -208,29 +179,4 @@ impl PidFilter {
             self.backlog.close(time);
         }
     }
-}
-
-fn changes_tables(demux: &mut Demux, packet: Packet) -> bool {
-    demux.push(packet, &mut Faults::default());
-    let items = std::iter::from_fn(|| demux.poll());
-    items.filter(|item| matches!(item, demux::Item::TablesChanged)).count() > 0
-}
-
-/// The map of the programme that is played, or of the one that has taken over its audio.
-fn map_of(demux: &Demux, selection: Selection) -> Option<Pmt> {
-    let maps = demux.tables().pmts();
-    let by_number = maps.iter().find(|map| map.program_number == selection.program);
-    let by_audio = || maps.iter().find(|map| map.streams.iter().any(|it| it.pid == selection.main));
-    by_number.or_else(by_audio).map(|&map| map.clone())
-}
-
-/// A map for audio that no table lists.
-fn unlisted(selection: Selection) -> Result<Pmt, Error> {
-    Ok(Pmt {
-        program_number: 1,
-        pid: tables::free_pid(Pid::from_bytes(0x10, 0), |pid| pid == selection.main)?,
-        pcr_pid: selection.main,
-        descriptors: Vec::new(),
-        streams: vec![PmtStream { stream_type: 0, pid: selection.main, descriptors: Vec::new() }],
-    })
 }

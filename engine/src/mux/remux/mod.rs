@@ -8,6 +8,9 @@ mod clock;
 mod edit;
 mod filter;
 mod interleaver;
+mod losses;
+mod payloads;
+mod plan;
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -16,15 +19,17 @@ use self::backlog::MAX_HELD_PACKETS;
 use self::edit::{Addition, Edit};
 use self::filter::PidFilter;
 use self::interleaver::Interleaver;
+pub use self::losses::PictureLosses;
+use self::losses::starts_picture;
 use super::aac::{AacStream, check_narration};
 use super::packets::{AudioPes, Bytes};
 use super::pictures::Pictures;
 use super::s302m::S302mStream;
 use super::{Coding, Error, Signalling, Track, descriptors, millis, ticks};
-use crate::ts::packet::Packet;
+use crate::ts::packet::{PACKET_LEN, Packet};
 use crate::ts::psi::Descriptor;
 use crate::ts::sync::PacketSync;
-use crate::{ControlData, Controls, Faults, Layout, Mixed, Pts, Role};
+use crate::{ControlData, Controls, Faults, Layout, Mixed, Pts, Role, Selection};
 
 /// A step in the audio's time beyond this starts a new run (SMPTE 302M section 6.10).
 const MAX_DRIFT: i64 = millis(1) / 2;
@@ -40,6 +45,12 @@ pub struct Remux {
     sync: PacketSync,
     /// What came before the engine gave any audio.
     unsorted: VecDeque<Bytes>,
+    /// How many packets have left that.
+    sorted: u64,
+    /// The engine's choices, each with the number of the first packet that it may apply to.
+    choices: VecDeque<(u64, Selection)>,
+    last_choice: Option<Selection>,
+    faults: Faults,
     filter: PidFilter,
     interleaver: Interleaver,
     audio: Audio,
@@ -83,6 +94,10 @@ impl Remux {
             controls,
             sync: PacketSync::new(),
             unsorted: VecDeque::new(),
+            sorted: 0,
+            choices: VecDeque::new(),
+            last_choice: None,
+            faults: Faults::default(),
             interleaver: Interleaver::new(matches!(edit, Edit::Replace(_))),
             filter: PidFilter::new(edit),
             audio,
@@ -101,8 +116,19 @@ impl Remux {
     /// # Errors
     /// If the narration's PID turns out to be in use, or the programme map is full.
     pub fn feed(&mut self, bytes: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
-        self.sync.push(bytes, &mut Faults::default(), |it| self.unsorted.push_back(*it.0));
+        self.note_choice();
+        self.sync.push(bytes, &mut self.faults, |it| self.unsorted.push_back(*it.0));
         self.sort(out)
+    }
+
+    /// What the picture of [`Self::replace_audio`] lacks so far.
+    pub fn picture_losses(&self) -> PictureLosses {
+        // Whole packets may also have gone before the first that could be read, or after the last.
+        let has_lost_packets = self.faults.skipped_bytes >= PACKET_LEN as u64;
+        let sync_losses = self.faults.sync_losses.max(has_lost_packets.into());
+        let mut losses = self.filter.losses;
+        losses.damaged = losses.damaged.max(if self.filter.has_video() { sync_losses } else { 0 });
+        losses
     }
 
     /// Takes the audio that goes with `mixed`, and appends the packets that are ready. It is the
@@ -183,16 +209,40 @@ impl Remux {
         Ok(())
     }
 
+    fn note_choice(&mut self) {
+        let Some(choice) = self.controls.selection().filter(|&it| Some(it) != self.last_choice)
+        else {
+            return;
+        };
+        // The first applies to all that came before it too.
+        let is_first = self.last_choice.replace(choice).is_none();
+        let from = if is_first { 0 } else { self.sorted + self.unsorted.len() as u64 };
+        self.choices.push_back((from, choice));
+    }
+
     /// Passes on the packets that have come, once it is known what to do with them.
     fn sort(&mut self, out: &mut Vec<u8>) -> Result<(), Error> {
-        let Some(selection) = self.controls.selection().filter(|_| self.run.is_some()) else {
+        self.note_choice();
+        if self.last_choice.is_none() || self.run.is_none() {
             let excess = self.unsorted.len().saturating_sub(MAX_HELD_PACKETS);
-            let keeps_all = matches!(self.filter.edit, Edit::Add(_));
-            out.extend(self.unsorted.drain(..excess).filter(|_| keeps_all).flatten());
+            self.sorted += excess as u64;
+            for bytes in self.unsorted.drain(..excess) {
+                if matches!(self.filter.edit, Edit::Add(_)) {
+                    out.extend(bytes);
+                } else if !self.interleaver.trims_start {
+                    self.filter.losses.left_out += u64::from(starts_picture(Packet(&bytes)));
+                }
+            }
             return Ok(());
-        };
-        self.filter.follow(selection, self.controls.format(Role::Main), &self.unsorted)?;
-        while let Some(bytes) = self.unsorted.pop_front() {
+        }
+        loop {
+            while let Some((_, choice)) =
+                self.choices.pop_front_if(|(from, _)| *from <= self.sorted)
+            {
+                self.filter.follow(choice, self.controls.format(Role::Main), &self.unsorted)?;
+            }
+            let Some(bytes) = self.unsorted.pop_front() else { break };
+            self.sorted += 1;
             self.filter.push(Packet(&bytes))?;
         }
         self.unsorted.shrink_to(1024);

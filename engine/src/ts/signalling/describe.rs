@@ -36,7 +36,8 @@ pub(crate) fn describe(pmt: &Pmt, found: impl Fn(Pid) -> Option<Codec>) -> Progr
         ..unlisted([])
     };
     for stream in &pmt.streams {
-        let Some(codec) = coding(stream).map(|(codec, _)| codec).or(found(stream.pid)) else {
+        let listed = coding(stream).map(|(codec, _)| codec).or_else(|| blu_ray_coding(pmt, stream));
+        let Some(codec) = listed.or(found(stream.pid)) else {
             program.other_streams.push(other_stream(stream));
             continue;
         };
@@ -124,14 +125,30 @@ fn coding(stream: &PmtStream) -> Option<(Codec, Option<Framing>)> {
         }
         0x06 | 0x80.. if has(DVB_DTS) || registered(b"DTS") => (Codec::Dts, None),
         0x06 if has(DVB_AAC) => (aac.unwrap_or(Codec::Aac), None),
-        0x06 if registered(b"Opus") => (Codec::Other, None),
+        0x06 if registered(b"Opus") => (Codec::Opus, None),
+        _ => return None,
+    })
+}
+
+/// Blu-ray and AVCHD give their own meanings to the private stream_types.
+fn blu_ray_coding(pmt: &Pmt, stream: &PmtStream) -> Option<Codec> {
+    pmt.descriptors.iter().find(|it| it.tag == REGISTRATION && it.body.starts_with(b"HDMV"))?;
+    Some(match stream.stream_type {
+        0x80 => Codec::Lpcm,
+        0x82 | 0x85 | 0x86 | 0xA2 => Codec::Dts,
+        0x83 => Codec::Other,
+        0x84 | 0xA1 => Codec::Eac3,
         _ => return None,
     })
 }
 
 /// How the tables say that the stream's frames are wrapped, if they do.
 pub(crate) fn framing(stream: &PmtStream) -> Option<Framing> {
-    coding(stream)?.1
+    match coding(stream) {
+        Some((_, framing)) => framing,
+        // Outside Blu-ray this is video, which never passes for LPCM.
+        None => (stream.stream_type == 0x80).then_some(Framing::Lpcm),
+    }
 }
 
 /// Whether the tables call the stream subtitles or teletext.

@@ -61,6 +61,11 @@ impl HeldMetadata {
         self.levels
     }
 
+    pub fn has_compression(&self) -> bool {
+        let has_gain = |(info, _): &(DynamicRange, _)| info.bands().iter().any(|it| it.steps != 0);
+        self.heavy.is_some() || self.light.iter().flatten().any(has_gain)
+    }
+
     /// What follows may be another recording, with no levels of its own. The old ones then go once
     /// they are overdue, and not at once, which would put a step in a recording that does go on.
     pub fn splice(&mut self) {

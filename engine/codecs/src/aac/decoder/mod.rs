@@ -16,6 +16,7 @@ mod spectra;
 mod spectrum;
 mod tns;
 mod tools;
+mod width;
 
 use std::sync::Arc;
 
@@ -28,6 +29,7 @@ use self::held::HeldMetadata;
 use self::plausibility::Plausibility;
 use self::spectra::Spectra;
 use self::tools::Tools;
+use self::width::Width;
 use super::headers;
 use super::syntax::scan::BlockReader;
 use super::syntax::{AudioConfig, RawDataBlock};
@@ -44,6 +46,7 @@ pub(super) struct AacDecoder {
     plausibility: Plausibility,
     mapper: ChannelMapper,
     tools: Tools,
+    width: Width,
     metadata: HeldMetadata,
     bank: FilterBank,
     /// One for each entry of the channel map.
@@ -67,6 +70,7 @@ impl AacDecoder {
             plausibility: Plausibility::default(),
             mapper: ChannelMapper::new(&config),
             tools: Tools::new(&config),
+            width: Width::default(),
             metadata: HeldMetadata::new(&config),
             bank: FilterBank::new(config.frame_length),
             elements: Vec::new(),
@@ -182,12 +186,15 @@ impl AacDecoder {
         Format { codec, rate: self.tools.output_rate(&self.config), layout: self.layout() }
     }
 
-    /// Fills in all of `frame` but its samples.
-    fn describe(&self, frame: &mut Frame) {
+    /// Completes `frame`, which has its samples.
+    fn describe(&mut self, frame: &mut Frame) {
         frame.format = self.format();
         frame.delay = self.tools.delay(&self.config);
         frame.levels = self.metadata.levels();
-        frame.layout_provisional = frame.format.layout == Layout::MONO && self.tools.awaits_ps();
+        frame.has_compression = self.metadata.has_compression();
+        frame.layout_provisional = self.mapper.is_guess()
+            || (frame.format.layout == Layout::MONO && self.tools.awaits_ps());
+        self.width.even_out(frame);
     }
 }
 
@@ -200,6 +207,10 @@ impl Decode for AacDecoder {
         let blocks = self.decode_blocks(unit, dynamics, &mut frame.planes);
         self.follows_on &= blocks.is_ok();
         self.last_good = Some((blocks?, 0));
+        self.width.output_channels = dynamics.output_channels;
+        if unit.is_widened_later {
+            self.width.began_wide = Some(true);
+        }
         self.describe(frame);
         Ok(())
     }
@@ -224,6 +235,7 @@ impl Decode for AacDecoder {
 
     fn splice(&mut self) {
         self.metadata.splice();
+        self.width.began_wide = None;
         self.follows_on = false;
     }
 

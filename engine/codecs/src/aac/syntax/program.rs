@@ -29,6 +29,8 @@ impl MappedElement {
     /// Two single channels and nothing else are two programmes (ARIB STD-B32).
     pub const DUAL_MONO: [Self; 2] =
         [Self::single(Single, Speaker::DualMain), Self::single(Single, Speaker::DualSub)];
+    /// Quadraphonic, which no channelConfiguration has.
+    pub const TWO_PAIRS: [Self; 2] = [Self::pair(FRONT), Self::pair(SURROUND)];
 }
 
 const FRONT: [Speaker; 2] = [Speaker::Left, Speaker::Right];

@@ -137,6 +137,8 @@ impl Decode for XheDecoder {
         }
         frame.format = Format { codec: Some(Codec::XheAac), rate: self.config.rate, layout };
         frame.levels = self.levels;
+        // The library does not say, and most such streams have it.
+        frame.has_compression = true;
         Ok(())
     }
 

@@ -140,6 +140,7 @@ impl Ac3Decoder {
         let mut bits = self.frames.start(header, bytes)?;
         for index in 0..header.frame.blocks {
             let block = self.frames.decode_block(&mut bits, index)?;
+            frame.has_compression |= block.dynrng != [0; 2] || header.compr != [None; 2];
             let gains = gains.of_block(index, header.compr, block.dynrng);
             for (coded, output) in outputs.into_iter().enumerate() {
                 let Some(channel) = output else { continue };
