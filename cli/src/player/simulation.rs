@@ -8,13 +8,12 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
-use cpal::SampleFormat;
 use rxmix::{Accuracy, Feeder, Layout, Seeker};
 use rxmix_testkit::audio::Audio;
 use rxmix_workbench::input::Fed;
 
 use super::platform::{Fill, Platform, SoundDevice, SoundStream, Source};
-use crate::io::device::{Encoder, Plan, Request};
+use crate::io::device::{Encoder, Plan, Request, SampleFormat};
 use crate::io::net::Depacketiser;
 
 #[global_allocator]

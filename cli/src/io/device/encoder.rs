@@ -1,12 +1,12 @@
 //! From the mix to the device's channels and samples. Nothing here allocates once it is made.
 
-use cpal::{FromSample, SizedSample};
+use dasp_sample::{FromSample, Sample};
 use rxmix::Quantiser;
 
 use super::plan::Plan;
 
 const BLOCK_FRAMES: usize = 256;
-/// All that a float holds, and more than any converter resolves.
+/// What the quantiser gives.
 const FINEST_BITS: u32 = 24;
 
 pub struct Encoder {
@@ -21,11 +21,11 @@ pub struct Encoder {
 
 impl Encoder {
     pub fn new(plan: &Plan) -> Self {
-        let (channels, format) = (plan.layout.channels(), plan.format);
+        let channels = plan.layout.channels();
         Self {
             routes: plan.routes.clone(),
             channels,
-            bits: (!format.is_float()).then(|| format.bits_per_sample().min(FINEST_BITS)),
+            bits: plan.format.dithered_bits(),
             quantiser: Quantiser::default(),
             mix: vec![0.0; BLOCK_FRAMES * channels],
             words: vec![0; BLOCK_FRAMES * channels],
@@ -35,7 +35,7 @@ impl Encoder {
     /// Fills the device's buffer with what `source` writes, a block at a time.
     pub fn fill<T>(&mut self, out: &mut [T], mut source: impl FnMut(&mut [f32]))
     where
-        T: SizedSample + FromSample<f32> + FromSample<i32>,
+        T: Sample + FromSample<f32> + FromSample<i32>,
     {
         for out in out.chunks_mut(BLOCK_FRAMES * self.routes.len()) {
             let mix = &mut self.mix[..out.len() / self.routes.len() * self.channels];
@@ -64,13 +64,17 @@ impl Encoder {
 
 #[cfg(test)]
 mod tests {
-    use cpal::I24;
+    use dasp_sample::I24;
     use rxmix::Layout;
 
     use super::*;
+    use crate::io::device::SampleFormat;
 
-    fn encode<T: SizedSample + FromSample<f32> + FromSample<i32>>(samples: &[f32]) -> Vec<T> {
-        let (format, layout, routes) = (T::FORMAT, Layout::MONO, vec![Some(0)]);
+    fn encode<T: Sample + FromSample<f32> + FromSample<i32>>(
+        format: SampleFormat,
+        samples: &[f32],
+    ) -> Vec<T> {
+        let (layout, routes) = (Layout::MONO, vec![Some(0)]);
         let mut encoder = Encoder::new(&Plan { rate: 1, format, layout, routes, period_frames: 1 });
         let (mut out, mut samples) = (vec![T::EQUILIBRIUM; samples.len()], samples.iter());
         encoder.fill(&mut out, |mix| mix.fill_with(|| *samples.next().unwrap()));
@@ -80,17 +84,20 @@ mod tests {
     #[test]
     fn every_format_is_scaled_and_clamped() {
         let samples = [0.0, 0.5, -1.0, 1.0, 3.0, -3.0];
-        assert_eq!(encode::<u8>(&samples), [128, 192, 0, 255, 255, 0]);
-        assert_eq!(encode::<i16>(&samples), [0, 16_384, -32_768, 32_767, 32_767, -32_768]);
+        assert_eq!(encode::<u8>(SampleFormat::U8, &samples), [128, 192, 0, 255, 255, 0]);
+        assert_eq!(
+            encode::<i16>(SampleFormat::I16, &samples),
+            [0, 16_384, -32_768, 32_767, 32_767, -32_768]
+        );
         let words = [0, 0x40_0000, -0x80_0000, 0x7F_FFFF, 0x7F_FFFF, -0x80_0000];
-        assert_eq!(encode::<I24>(&samples), words.map(I24::new_unchecked));
-        assert_eq!(encode::<i32>(&samples), words.map(|word| word << 8));
-        assert_eq!(encode::<f64>(&samples), [0.0, 0.5, -1.0, 1.0, 1.0, -1.0]);
+        assert_eq!(encode::<I24>(SampleFormat::I24, &samples), words.map(I24::new_unchecked));
+        assert_eq!(encode::<i32>(SampleFormat::I32, &samples), words.map(|word| word << 8));
+        assert_eq!(encode::<f32>(SampleFormat::F32, &samples), [0.0, 0.5, -1.0, 1.0, 1.0, -1.0]);
     }
 
     #[test]
     fn a_level_below_one_step_survives_in_the_dither() {
-        let out = encode::<i16>(&vec![0.25 / 32_768.0; 100_000]);
+        let out = encode::<i16>(SampleFormat::I16, &vec![0.25 / 32_768.0; 100_000]);
         let mean = out.iter().map(|&it| f64::from(it)).sum::<f64>() / out.len() as f64;
         assert!((mean - 0.25).abs() < 0.01, "{mean}");
     }

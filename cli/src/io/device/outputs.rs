@@ -1,9 +1,8 @@
 //! Finds and lists the outputs of the sound systems.
 
 use anyhow::{Context, Result, bail};
-use cpal::traits::{DeviceTrait, HostTrait};
-use cpal::{Host, HostId};
 
+use super::output::Output;
 use super::plan::{Plan, Request};
 
 /// The failure that a machine without sound gives.
@@ -14,26 +13,20 @@ pub struct NoDevice;
 pub struct Device {
     pub name: String,
     pub plan: Plan,
-    pub(super) handle: cpal::Device,
+    pub(super) output: Box<dyn Output>,
 }
 
 impl Device {
     pub fn open(request: &Request) -> Result<Self> {
-        let host = default_host();
-        let (host, handle) = match &request.name {
-            Some(name) => find(host, name)?,
-            None => (host.id(), host.default_output_device().context(NoDevice)?),
+        let named = request.name.as_deref().filter(|&name| name != "default");
+        let output = named.map_or_else(|| outputs().next().context(NoDevice), find)?;
+        let name = output.name();
+        let plan = match named {
+            Some(_) => (output.plan(request))
+                .with_context(|| format!("cannot open {name}; see `rxmix devices`"))?,
+            None => output.plan(request).context(NoDevice)?,
         };
-        let name = names(&handle).1;
-        let plan = Plan::agree(&handle, host, request);
-        let plan = match request.name {
-            Some(_) => plan.with_context(|| format!("cannot open {name}; see `rxmix devices`"))?,
-            None => plan.map_err(|error| match error.downcast_ref::<cpal::Error>() {
-                Some(_) => error.context(NoDevice),
-                None => error,
-            })?,
-        };
-        Ok(Self { name, plan, handle })
+        Ok(Self { name, plan, output })
     }
 }
 
@@ -46,61 +39,51 @@ pub struct Listed {
 }
 
 pub fn list() -> Vec<Listed> {
-    let host = default_host();
-    let default = host.default_output_device().map(|device| names(&device).0);
-    let mut listed = Vec::new();
-    for (host, device) in outputs(host) {
-        let Ok(plan) = Plan::agree(&device, host, &Request::default()) else { continue };
-        let (id, name) = names(&device);
-        let is_default = default.as_ref() == Some(&id);
-        listed.push(Listed { id, name, plan, is_default });
-    }
-    listed
+    let listed = outputs().enumerate().filter_map(|(index, output)| {
+        let plan = output.plan(&Request::default()).ok()?;
+        Some(Listed { id: output.id(), name: output.name(), plan, is_default: index == 0 })
+    });
+    listed.collect()
 }
 
-fn default_host() -> Host {
-    // ALSA would print its own complaints, many lines of them, over ours and over the screen.
-    #[cfg(target_os = "linux")]
-    alsa::Output::local_error_handler().ok();
-    cpal::default_host()
+fn boxed(output: impl Output + 'static) -> Box<dyn Output> {
+    Box::new(output)
 }
 
-/// The outputs of `first`, and then those of the other sound systems.
-fn outputs(first: Host) -> impl Iterator<Item = (HostId, cpal::Device)> {
-    let id = first.id();
-    let others = cpal::available_hosts().into_iter().filter(move |other| *other != id);
-    let hosts = std::iter::once(first).chain(others.filter_map(|id| cpal::host_from_id(id).ok()));
-    hosts.flat_map(|host| {
-        let devices = host.output_devices().into_iter().flatten();
-        Vec::from_iter(devices.map(|device| (host.id(), device)))
-    })
+/// The default comes first.
+#[cfg(target_os = "linux")]
+fn outputs() -> impl Iterator<Item = Box<dyn Output>> {
+    let alsa = std::iter::once_with(super::alsa_output::AlsaOutput::all).flatten();
+    super::pulse_output::PulseOutput::all().into_iter().map(boxed).chain(alsa.map(boxed))
 }
 
-/// A device's identifier, such as `alsa:hw:0`, and its name for people.
-fn names(device: &cpal::Device) -> (String, String) {
-    let id = device.id().map_or_else(|_| String::new(), |id| id.to_string());
-    let name = device.description().map_or_else(|_| id.clone(), |it| it.name().to_owned());
-    (id, name)
+#[cfg(not(target_os = "linux"))]
+fn outputs() -> impl Iterator<Item = Box<dyn Output>> {
+    super::cpal_output::CpalOutput::all().into_iter().map(boxed)
 }
 
-/// By identifier or name, or else by a part that only one device has.
-fn find(host: Host, wanted: &str) -> Result<(HostId, cpal::Device)> {
-    if wanted == "default" {
-        return Ok((host.id(), host.default_output_device().context(NoDevice)?));
-    }
+/// By identifier or name, or as ALSA would take it, or else by a part that only one device has.
+fn find(wanted: &str) -> Result<Box<dyn Output>> {
     let (mut partial, part) = (Vec::new(), wanted.to_lowercase());
-    for (host, device) in outputs(host) {
-        let (id, name) = names(&device);
+    for output in outputs() {
+        let (id, name) = (output.id(), output.name());
         if id == wanted || name == wanted || id.split_once(':').is_some_and(|it| it.1 == wanted) {
-            return Ok((host, device));
+            return Ok(output);
         }
         if format!("{id} {name}").to_lowercase().contains(&part) {
-            partial.push((id, (host, device)));
+            partial.push(output);
         }
     }
-    let (ids, mut devices): (Vec<_>, Vec<_>) = partial.into_iter().unzip();
-    if ids.len() > 1 {
+    #[cfg(target_os = "linux")]
+    {
+        let pcm = super::alsa_output::AlsaOutput::named(wanted.trim_start_matches("alsa:"));
+        if pcm.exists() {
+            return Ok(boxed(pcm));
+        }
+    }
+    if partial.len() > 1 {
+        let ids = Vec::from_iter(partial.iter().map(|output| output.id()));
         bail!("\"{wanted}\" fits more than one device; choose from {}", ids.join(", "));
     }
-    devices.pop().with_context(|| format!("no device is called \"{wanted}\"; see `rxmix devices`"))
+    partial.pop().with_context(|| format!("no device is called \"{wanted}\"; see `rxmix devices`"))
 }
