@@ -36,6 +36,7 @@ for purpose in "$@"; do
         tool valgrind valgrind
         tool pulseaudio pulseaudio
         tool pulseaudio-utils parec
+        tool tmux tmux
         ;;
     guard)
         tool python3 python3

@@ -7,7 +7,7 @@ use std::time::Duration;
 use anyhow::{Result, anyhow, bail};
 use rxmix_workbench::input::Input;
 use rxmix_workbench::text::clock_time;
-use rxmix_workbench::{Usage, describe};
+use rxmix_workbench::{Usage, describe, summary};
 
 use super::options::{Choosing, Mixing, SpanFlags};
 use crate::io::device::Request;
@@ -76,6 +76,7 @@ pub fn recording(input: Input, is_plain: bool) -> Result<()> {
 
 fn play(input: Input, options: Options, is_plain: bool, is_stdin_taken: bool) -> Result<()> {
     signals::watch()?;
+    let (given, is_file) = (options.config.settings, options.kind == Kind::File);
     let (session, remote) = Session::open(System::new(), input, options)?;
     let view = remote.view.clone();
     let worker = thread::Builder::new().name("session".into()).spawn(|| session.run())?;
@@ -85,6 +86,10 @@ fn play(input: Input, options: Options, is_plain: bool, is_stdin_taken: bool) ->
     let view = view.get();
     if let Some(faults) = describe::faults(&view.faults()) {
         say!("Damage survived: {faults}.");
+    }
+    let lines = summary::narration(&view.controls, None, is_file);
+    for line in lines.into_iter().chain(summary::idle_options(&view.controls, &given)) {
+        say!("{line}");
     }
     if view.dropouts > 0 {
         say!("Dropouts: {}.", view.dropouts);

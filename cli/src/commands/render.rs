@@ -98,11 +98,19 @@ impl Args {
             return Ok(container);
         }
         let extension = self.output.extension().unwrap_or_default().to_ascii_lowercase();
-        match extension.to_str() {
-            Some("ts") => Ok(Container::Ts),
-            Some("aac" | "flac" | "m4a" | "mkv" | "mp3" | "mp4" | "ogg" | "opus") => Err(Usage(
-                "rxmix writes .wav and .ts; for other kinds, pipe `-o -` to ffmpeg".into(),
-            )),
+        let extension = extension.to_str().unwrap_or_default();
+        let refuse = |options: &str| {
+            Err(Usage(format!(
+                "rxmix writes .wav and .ts. For .{extension}, try: \
+                 rxmix render INPUT -o -{options} | ffmpeg -i - OUTPUT.{extension}"
+            )))
+        };
+        match extension {
+            "ts" | "m2ts" | "mts" | "m2t" => Ok(Container::Ts),
+            "aac" | "ac3" | "aif" | "aiff" | "caf" | "eac3" | "flac" | "m4a" | "mka" | "mp2"
+            | "mp3" | "oga" | "ogg" | "opus" | "wma" => refuse(""),
+            "avi" | "flv" | "m4v" | "mkv" | "mov" | "mp4" | "mpeg" | "mpg" | "mxf" | "ogv"
+            | "vob" | "webm" | "wmv" => refuse(" --container ts"),
             _ => Ok(Container::Wav),
         }
     }
@@ -120,6 +128,9 @@ impl Args {
             return wrong("a transport stream is written at 48000 Hz; leave out --rate");
         }
         if let Some(CodecName::Aac) = self.codec {
+            if !matches!(self.format, SampleFormatName::S24) {
+                say!("--format has no effect: AAC has no sample format.");
+            }
             return Ok(Some(Coding::Aac));
         }
         match self.format {
@@ -168,11 +179,17 @@ fn render(
             Ok(Some(step)) => step,
             Ok(None) => break None,
             Err(error) if error.is::<Interrupted>() => break Some(error),
-            Err(error) => return Err(error),
+            Err(error) => {
+                // Emergency information matters even where the audio cannot be played.
+                let events = std::iter::from_fn(|| controls.next_event());
+                events.filter_map(|it| status::emergency(&it)).for_each(|line| say!("{line}"));
+                return Err(error);
+            }
         };
         match &step {
             Step::Fed(bytes) => progress.inc(bytes.len() as u64),
-            Step::Audio(_) => {
+            Step::Audio(audio) => {
+                messages.source_layout = config.layout.is_none().then_some(audio.layout);
                 for line in messages.since_last(&controls) {
                     progress.suspend(|| say!("{line}"));
                 }
@@ -190,8 +207,9 @@ fn render(
     }
     renderer.check_outcome()?;
     sink.finish().with_context(|| format!("cannot finish {name}"))?;
-    if let Some(damage) = status::damage(&controls) {
-        say!("{damage}");
+    let lines = messages.since_last(&controls).into_iter().chain(messages.withheld());
+    for line in lines.chain(status::damage(&controls)).chain(renderer.summary(&config.settings)) {
+        say!("{line}");
     }
     say!("Wrote {} to {name}.", clock_time(renderer.length()));
     Ok(())

@@ -44,6 +44,11 @@ impl Callback {
         }
     }
 
+    /// The next sound is faded in, as after a break.
+    pub fn interrupt(&mut self) {
+        self.gain = Some(0.0);
+    }
+
     pub fn fill(&mut self, out: &mut [f32]) {
         for block in out.chunks_mut(BLOCK_FRAMES * self.channels) {
             self.fill_block(block);

@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::time::Duration;
 
 use anyhow::Result;
+use crossbeam_channel::{Receiver, Sender};
 use rxmix::{Config, Controls, Feeder, Live, LiveConfig};
 use rxmix_workbench::time;
 
@@ -12,11 +13,14 @@ use super::callback::{AnyMixer, Callback};
 use super::options::{Kind, Options};
 use super::platform::{Platform, SoundDevice, SoundStream};
 use super::shared_state::SharedState;
+use crate::io::device::Request;
 
 /// How far ahead a file is decoded. A change of service is heard after this long.
 const FILE_BUFFER: Duration = Duration::from_millis(1200);
 /// For the part of a device's delay that it does not report.
 const DRAIN_MARGIN: Duration = Duration::from_millis(100);
+/// How long a stream whose device has gone may take to close.
+const CLOSING_TIME: Duration = Duration::from_secs(1);
 /// The range that the engine takes.
 const SHORTEST_PERIOD: Duration = Duration::from_millis(1);
 const LONGEST_PERIOD: Duration = Duration::from_secs(1);
@@ -31,7 +35,24 @@ pub struct Output {
     pub shared: Arc<SharedState>,
     /// It moves into the stream when that starts.
     callback: Option<Callback>,
+    /// It comes back on this when the stream has closed.
+    returns: (Sender<Callback>, Receiver<Callback>),
     stream: Option<Box<dyn SoundStream>>,
+}
+
+/// The callback, for as long as a stream has it.
+struct Lent(Option<Callback>, Sender<Callback>);
+
+impl Lent {
+    fn fill(&mut self, out: &mut [f32]) {
+        self.0.iter_mut().for_each(|callback| callback.fill(out));
+    }
+}
+
+impl Drop for Lent {
+    fn drop(&mut self) {
+        self.0.take().map(|callback| self.1.try_send(callback));
+    }
 }
 
 impl Output {
@@ -43,6 +64,7 @@ impl Output {
         config.layout = Some(plan.layout);
         let (live, feeder, mixer, controls) = if options.kind == Kind::File {
             config.real_time = true;
+            config.reads_ahead = true;
             config.buffer = FILE_BUFFER;
             let (feeder, mixer, controls) = rxmix::open(config)?;
             (None, feeder, AnyMixer::File(Box::new(mixer)), controls)
@@ -56,7 +78,23 @@ impl Output {
         let shared = Arc::<SharedState>::default();
         let most_frames = options.span.most_frames(plan.rate);
         let callback = Some(Callback::new(mixer, plan, most_frames, Arc::clone(&shared)));
-        Ok(Self { device, config, feeder, controls, live, shared, callback, stream: None })
+        let returns = crossbeam_channel::bounded(1);
+        Ok(Self { device, config, feeder, controls, live, shared, callback, returns, stream: None })
+    }
+
+    /// Opens the device again for the same engine, which keeps all that it holds. `false` if the
+    /// device now needs another rate or other speakers, or the old stream will not close.
+    pub fn reopen(&mut self, platform: &dyn Platform, request: &Request) -> Result<bool> {
+        let Config { rate, layout, .. } = self.config;
+        let device =
+            platform.open_device(&Request { rate: Some(rate), layout, ..request.clone() })?;
+        if (device.plan().rate, Some(device.plan().layout)) != (rate, layout) {
+            return Ok(false);
+        }
+        self.device = device;
+        self.callback = self.returns.1.recv_timeout(CLOSING_TIME).ok();
+        self.callback.iter_mut().for_each(Callback::interrupt);
+        Ok(self.callback.is_some())
     }
 
     /// Such as `Speakers (stereo, 48000 Hz, f32)`.
@@ -66,8 +104,9 @@ impl Output {
 
     /// Starts the device, unless that has been tried already.
     pub fn start(&mut self) -> Result<()> {
-        if let Some(mut callback) = self.callback.take() {
-            self.stream = Some(self.device.start(Box::new(move |out| callback.fill(out)))?);
+        if self.callback.is_some() {
+            let mut lent = Lent(self.callback.take(), self.returns.0.clone());
+            self.stream = Some(self.device.start(Box::new(move |out| lent.fill(out)))?);
         }
         Ok(())
     }
@@ -97,6 +136,11 @@ impl Output {
 
     pub fn is_lost(&mut self) -> bool {
         self.stream.as_mut().is_some_and(|stream| stream.is_lost())
+    }
+
+    /// After a seek, the end that had been reached is not the end any more.
+    pub fn forget_end(&self) {
+        self.shared.frames_past_end.store(0, Relaxed);
     }
 
     /// Whether the last sample has been heard.

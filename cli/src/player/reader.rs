@@ -18,7 +18,7 @@ pub struct Reader {
     /// How far the input has been fed.
     pub offset: u64,
     is_full: bool,
-    has_ended: bool,
+    pub has_ended: bool,
     /// When the first bytes and the first audio came.
     first_data: Option<Duration>,
     pub first_audio: Option<Duration>,

@@ -48,6 +48,9 @@ pub struct Session {
     opened_at: Duration,
     /// When a device last went after it had played.
     device_lost_at: Option<Duration>,
+    /// What had been played by then.
+    played_at_loss: Duration,
+    has_sought_by_key: bool,
     /// What the outputs before this one did.
     earlier_played: Duration,
     earlier_dropouts: u64,
@@ -90,6 +93,8 @@ impl Session {
             mixed_at_seek: Duration::ZERO,
             opened_at: platform.now(),
             device_lost_at: None,
+            played_at_loss: Duration::ZERO,
+            has_sought_by_key: false,
             earlier_played: Duration::ZERO,
             earlier_dropouts: 0,
             platform: Box::new(platform),
@@ -107,6 +112,7 @@ impl Session {
             }
         };
         self.output.stop(&*self.platform);
+        self.status.conclude(&self.output.controls);
         outcome.map(|_| self.played())
     }
 
@@ -122,7 +128,10 @@ impl Session {
         }
         // Until there is sound, the streams' formats are not known.
         if self.state != State::Starting {
-            self.status.engine_events(&self.output.controls);
+            self.status.engine_events(&self.output.controls, self.platform.now());
+        }
+        if self.options.kind != Kind::File {
+            self.status.watch_lateness(&self.output.controls, self.options.latency);
         }
         self.publish();
         Ok(!self.is_over()?)
@@ -137,6 +146,8 @@ impl Session {
                 Ok(Order::Seek(seconds)) => self.seek_by(seconds),
                 Ok(Order::Change(settings)) => {
                     self.output.controls.update(|it| *it = settings)?;
+                    self.status.is_choice_new |=
+                        settings.choice != self.options.config.settings.choice;
                     self.options.config.settings = settings;
                 }
                 Err(TryRecvError::Empty) => return Ok(true),
@@ -159,6 +170,7 @@ impl Session {
         }
         let time = (self.position().as_secs_f64() + f64::from(seconds)).max(0.0);
         self.destination = Some(Duration::from_secs_f64(time));
+        self.has_sought_by_key = true;
         let way = if seconds < 0 { "Back" } else { "Forward" };
         self.status.say(format!("{way} to {}.", short_time(time as u64)));
     }
@@ -203,11 +215,21 @@ impl Session {
     fn start_from(&mut self, position: Duration) {
         self.position_at_seek = position;
         self.mixed_at_seek = self.output.mixed();
+        self.output.forget_end();
         self.enter(State::Starting);
     }
 
     /// The state that the audio in hand calls for.
     fn judge_buffer(&mut self) -> State {
+        let shortfall = self.output.feeder.shortfall();
+        if self.has_sought_by_key && self.reader.has_ended && !shortfall.is_zero() {
+            if self.state != State::AtEnd {
+                self.position_at_seek = self.position_at_seek.saturating_sub(shortfall);
+                let end = short_time(self.position_at_seek.as_secs());
+                self.status.say(format!("That is past the end. Stopped at {end}."));
+            }
+            return State::AtEnd;
+        }
         let Some(live) = &mut self.output.live else {
             return if self.reader.is_ahead() { State::Playing } else { self.state };
         };
@@ -227,14 +249,15 @@ impl Session {
 
     fn lose_device(&mut self) {
         // A device that opens but never plays does not renew the patience.
-        if self.device_lost_at.is_none() || !self.output.played().is_zero() {
+        if self.device_lost_at.is_none() || self.played() > self.played_at_loss {
             self.device_lost_at = Some(self.platform.now());
+            self.played_at_loss = self.played();
         }
         let dropouts = self.output.dropouts();
         self.output.release();
         // The engine's share is counted until the output is replaced.
         self.earlier_dropouts += dropouts.saturating_sub(self.output.dropouts()) + 1;
-        self.status.engine_events(&self.output.controls);
+        self.status.engine_events(&self.output.controls, self.platform.now());
         self.enter(State::NoDevice);
     }
 
@@ -253,6 +276,17 @@ impl Session {
             let name = self.output.device.name();
             bail!("the sound device {name} has gone; reconnect it, or see `rxmix devices`");
         }
+        // A pipe cannot be read again, so what the engine holds of it has to be kept.
+        if self.options.kind == Kind::Pipe {
+            let Ok(is_kept) = self.output.reopen(&*self.platform, &self.options.device) else {
+                return Ok(());
+            };
+            if is_kept {
+                self.view.update(|view| view.device = self.output.name().into());
+                self.enter(State::Starting);
+                return Ok(());
+            }
+        }
         let mut options = self.options.clone();
         options.span.duration = options.span.duration.map(|it| it.saturating_sub(self.played()));
         if let Ok(output) = Output::open(&*self.platform, &options) {
@@ -263,6 +297,11 @@ impl Session {
 
     fn replace_output(&mut self, output: Output) {
         let position = self.position();
+        if self.options.kind == Kind::Pipe {
+            let lost = self.output.feeder.buffered().as_secs_f32();
+            self.status
+                .say(format!("The device is not as it was, so {lost:.1} s of sound is lost."));
+        }
         self.earlier_played += self.output.played();
         self.earlier_dropouts += self.output.dropouts();
         self.view.update(|view| {
@@ -280,7 +319,8 @@ impl Session {
     }
 
     fn is_over(&self) -> Result<bool> {
-        if self.destination.is_none() && !self.is_paused && self.output.has_drained() {
+        let is_waiting = self.destination.is_some() || self.is_paused || self.state == State::AtEnd;
+        if !is_waiting && self.output.has_drained() {
             if self.played().is_zero() {
                 bail!("no audio: the recording ends before --start; try an earlier time");
             }

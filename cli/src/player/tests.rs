@@ -323,10 +323,77 @@ fn seeks_add_up_and_each_is_answered() {
     player.run_until(2.5);
     assert_at_second(&player.latest(), 0, 0.0);
     player.order(Order::Seek(60));
+    player.run_until(9.0);
+    assert_eq!(player.remote.view.get().state, State::AtEnd);
+    player.order(Order::Seek(-10));
+    player.run_until(9.7);
+    assert_at_second(&player.latest(), 20, 0.0);
     let ended = player.finish();
-    let answers = ["Forward to 0:11.", "Forward to 0:21.", "Back to 0:00.", "Forward to 1:00."];
-    assert_eq!(ended.said_of(&["Forward", "Back"]), answers);
+    let answers = [
+        "Forward to 0:11.",
+        "Forward to 0:21.",
+        "Back to 0:00.",
+        "Forward to 1:00.",
+        "That is past the end. Stopped at 0:30.",
+        "Back to 0:20.",
+    ];
+    assert_eq!(ended.said_of(&["Forward", "Back", "That"]), answers);
     assert!(ended.outcome.is_ok());
+}
+
+#[test]
+fn ten_seeks_at_once_land_where_the_last_says() {
+    let mut player = Player::file(&rising_tone(30), Span { start: seconds(25.0), duration: None });
+    player.run_until(0.5);
+    (0..10).for_each(|_| player.order(Order::Seek(-2)));
+    player.run_until(1.0);
+    assert_at_second(&player.latest(), 5, 0.0);
+    assert_eq!(player.finish().said_of(&["Back"]).last(), Some(&"Back to 0:05."));
+}
+
+#[test]
+fn a_pipe_loses_nothing_when_the_device_goes_and_comes_back() {
+    let stream = rising_tone(8);
+    let chunks = paced(stream.chunks(4096).map(<[u8]>::to_vec).collect(), 0.0);
+    let mut player = Player::pipe(chunks, Span::default());
+    player.run_until(2.2);
+    player.simulation.world().is_unplugged = true;
+    player.run_until(5.0);
+    player.simulation.world().is_unplugged = false;
+    player.run_until(5.7);
+    assert_at_second(&player.latest(), 2, 0.0);
+    let ended = player.finish();
+    assert_eq!(ended.said_of(&["Playing again"]).len(), 1);
+    assert_eq!(ended.outcome.unwrap(), seconds(render(&stream).seconds()));
+}
+
+#[test]
+fn narration_that_is_too_late_is_told_once_with_a_latency_that_works() {
+    let [main, narration] = described(12.0, 2);
+    // Each of its packets is sent as its last frame is due.
+    let long = Track { packets: described(12.0, 24)[1].packets.clone(), ..narration };
+    let sent = datagrams(&mux([main, long.delayed(0.45)]));
+    let ended = Player::network(sent.clone(), 0.2, lasting(10.0)).finish();
+    assert!(ended.said_of(&["Narration"]).len() <= 1, "{:?}", ended.said);
+    let advice = "The narration comes too late for this latency; try --latency 2s.";
+    assert_eq!(ended.said_of(&["The narration"]), [advice]);
+
+    let ended = Player::network(sent, 2.0, lasting(8.0)).finish();
+    assert_eq!(ended.said_of(&["Narration", "The narration"]), [""; 0]);
+    assert_unbroken(&ended.heard.trimmed().span(0.1..7.9));
+}
+
+#[test]
+fn choosing_the_programme_alone_is_not_a_loss() {
+    let mut player = Player::file(&mux(described(8.0, 4)), Span::default());
+    player.run_until(1.0);
+    let mut settings = Settings::default();
+    settings.choice.service = rxmix::ServiceChoice::None;
+    player.order(Order::Change(settings));
+    player.run_until(6.0);
+    assert_db(player.latest().tone_db(0, 500.0), 0.0, 0.5, "the programme alone");
+    let ended = player.finish();
+    assert_eq!(ended.said_of(&["Narration", "Now"]), ["Now playing PID 0x101 alone."]);
 }
 
 #[test]

@@ -21,6 +21,8 @@ pub enum State {
     Starting,
     Playing,
     Paused,
+    /// A key has gone past the end of the file, and another may come back.
+    AtEnd,
     /// Live input has run dry.
     NoSignal,
     /// The device has gone, and is being tried again.

@@ -3,7 +3,7 @@
 use std::io;
 use std::process::ExitCode;
 
-use rxmix::{Codec, Error};
+use rxmix::{Codec, Error, Pid};
 use rxmix_workbench::Usage;
 use rxmix_workbench::interrupt::Interrupted;
 use rxmix_workbench::text::printable;
@@ -13,6 +13,7 @@ use crate::io::signals;
 
 const NOTHING_USABLE: u8 = 1;
 const WRONG_USAGE: u8 = 2;
+const DUCK: &str = "--missing-control duck lowers the programme under it.";
 
 pub fn report(error: &anyhow::Error) -> ExitCode {
     let cause = error.chain().find_map(|cause| cause.downcast_ref::<io::Error>());
@@ -38,9 +39,11 @@ pub fn report(error: &anyhow::Error) -> ExitCode {
 fn remedy(error: &Error) -> Option<String> {
     Some(match error {
         Error::Empty => "Check that the recording or the download finished.".into(),
-        Error::NotTransportStream => {
-            "Try wrapping it in one: ffmpeg -i INPUT -map 0 -c copy OUTPUT.ts".into()
-        }
+        Error::NotTransportStream => format!(
+            "Try making one: ffmpeg -i INPUT -map \"0:V:0?\" -map 0:a -c:v copy -c:a aac OUTPUT.ts\n\
+             That keeps every audio track, but such a file has no fade or pan. If `rxmix probe` \
+             does not call the narration so, add --assoc-pid. {DUCK}"
+        ),
         Error::Scrambled => {
             "Try recording it through a receiver that descrambles it, or a clear programme: \
              `rxmix probe` lists them."
@@ -55,15 +58,45 @@ fn remedy(error: &Error) -> Option<String> {
              (needs cmake and libclang)."
                 .into()
         }
-        Error::NotDecoded { playable, .. } => match playable.first() {
-            Some(pid) => format!("Try --main-pid {pid}; `rxmix probe` lists the streams."),
-            None => "rxmix plays AAC, AC-3, E-AC-3, MPEG audio and SMPTE 302M PCM. Try converting the audio: \
-                     ffmpeg -i INPUT -map 0 -c copy -c:a aac OUTPUT.ts"
-                .into(),
-        },
+        Error::NotDecoded { playable, .. } if !playable.is_empty() => {
+            format!("Try --main-pid {}; `rxmix probe` lists the streams.", playable[0])
+        }
+        &Error::NotDecoded { pid, codec, tool: None, program, narration, .. }
+            if ffmpeg_decodes(codec) =>
+        {
+            conversion(pid, program, narration)
+        }
+        Error::NotDecoded { .. } => {
+            "rxmix plays AAC, AC-3, E-AC-3, MPEG audio and PCM. Try another channel that carries \
+             the programme in one of those."
+                .into()
+        }
         Error::InvalidArgument(_) => return None,
         _ => "Try `rxmix probe` to list what there is.".into(),
     })
+}
+
+fn ffmpeg_decodes(codec: Codec) -> bool {
+    use Codec::*;
+    matches!(codec, Dts | Opus | AacMain | AacLtp | Ac3 | Eac3)
+}
+
+/// FFmpeg numbers the PIDs from 0x100, in the order that they are mapped. It fails on many of a
+/// broadcast's other streams, so only these are.
+fn conversion(main: Pid, program: u16, narration: Option<Pid>) -> String {
+    let picture = if program == 0 { "0:V:0?".into() } else { format!("0:p:{program}:V:0?") };
+    let second = narration.map(|pid| format!(" -map 0:i:{pid}")).unwrap_or_default();
+    let command = format!(
+        "Try converting it: ffmpeg -i INPUT -map 0:i:{main}{second} -map \"{picture}\" -c copy \
+         -c:a:0 aac OUTPUT.ts"
+    );
+    match narration {
+        None => command,
+        Some(_) => format!(
+            "{command}\nThat keeps the narration, but loses its labels, fade and pan. Play the \
+             result with --assoc-pid 0x101 --missing-control duck"
+        ),
+    }
 }
 
 fn io_remedy(error: &io::Error) -> Option<String> {

@@ -1,6 +1,6 @@
 //! Status messages go to stderr, and data to stdout. A reader that has gone away is no reason to panic.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 
 /// As `eprintln!`, but a closed stderr is ignored.
 macro_rules! say {
@@ -10,6 +10,11 @@ macro_rules! say {
     }};
 }
 pub(crate) use say;
+
+/// It waits for the lock, because stderr is shut off for a moment while a sound device opens.
+pub fn stderr_is_terminal() -> bool {
+    io::stderr().lock().is_terminal()
+}
 
 /// Shows a line from the workbench or a listening test.
 pub fn notify(line: &str) {

@@ -17,20 +17,20 @@ use rxmix_testkit::ts::{MAIN, Track, mux};
 use crate::play_support::{Running, described_tones, wait_until};
 use crate::support::Folder;
 
-fn rendered(folder: &Folder, options: &str) -> Audio {
+pub fn rendered(folder: &Folder, options: &str) -> Audio {
     folder.run(&format!("render in.ts -o mix.wav --force --format f32 {options}")).exits(0);
     folder.audio("mix.wav").trimmed()
 }
 
 /// A sound server that is served late puts silence between the samples.
-fn without_silence(audio: &Audio) -> Audio {
+pub fn without_silence(audio: &Audio) -> Audio {
     let frames = audio.samples.chunks(audio.channels);
     let sounding = frames.filter(|frame| frame.iter().any(|&sample| sample != 0.0));
     Audio { samples: sounding.flatten().copied().collect(), ..*audio }
 }
 
 /// Whether all of [`described_tones`] were at their levels in some tenth of a second.
-fn has_the_mix(heard: &Audio) -> bool {
+pub fn has_the_mix(heard: &Audio) -> bool {
     (0..heard.frames() / 4800).any(|tenth| {
         let part = heard.frame_range(tenth * 4800..(tenth + 1) * 4800);
         let levels = [(0, 500.0, -6.0), (1, 800.0, -6.0), (0, 1100.0, -3.0)];

@@ -15,13 +15,17 @@ use crate::support::{Folder, Outcome};
 
 /// A main of 500 and 800 Hz, faded by 6 dB under narration of 1100 Hz.
 pub fn described_tones(seconds: f64) -> Vec<u8> {
+    mux(described_tracks(seconds))
+}
+
+pub fn described_tracks(seconds: f64) -> [Track; 2] {
     let frames = |hertz| Frames::adts(&Audio::tones(hertz, seconds));
     let main = Track::new(MAIN, &frames(&[500.0, 800.0][..]), 4);
     let narration = Track::new(NARRATION, &frames(&[1100.0]), 4);
-    mux([
+    [
         main.described(Scte::main().bytes()),
         narration.described(Scte::description().bytes()).controlled(control(20, 0)),
-    ])
+    ]
 }
 
 /// A process that is ended when this is dropped.
@@ -35,6 +39,12 @@ impl Running {
 
     pub fn child(&mut self) -> &mut Child {
         self.0.as_mut().unwrap()
+    }
+
+    /// Sends it a signal, such as `STOP`.
+    pub fn signal(&mut self, name: &str) {
+        let line = format!("kill -{name} {}", self.child().id());
+        assert!(Command::new("sh").args(["-c", &line]).status().unwrap().success());
     }
 
     /// Presses keys. Standard input must have been piped.
@@ -70,7 +80,7 @@ pub fn wait_until(what: &str, mut is_so: impl FnMut() -> bool) {
 
 impl Folder {
     /// Keeps `command` from every sound device but those that were set up in this folder.
-    fn confine<'a>(&self, command: &'a mut Command) -> &'a mut Command {
+    pub fn confine<'a>(&self, command: &'a mut Command) -> &'a mut Command {
         command.env("HOME", self.path("")).env("XDG_RUNTIME_DIR", self.path(""));
         command.env("PULSE_SERVER", format!("unix:{}", self.path("pulse.socket").display()));
         command.env("ALSA_CONFIG_PATH", self.path("alsa.conf")).current_dir(self.path(""))
@@ -80,6 +90,22 @@ impl Folder {
         let mut command = self.command(arguments);
         self.confine(&mut command);
         command
+    }
+
+    /// A shell that has the command on its path.
+    pub fn shell(&self, line: &str) -> Command {
+        let folder = std::path::Path::new(env!("CARGO_BIN_EXE_rxmix")).parent().unwrap();
+        let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
+        let mut command = Command::new("bash");
+        command.args(["-o", "pipefail", "-c", line]).env("PATH", path);
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        self.confine(&mut command);
+        command
+    }
+
+    #[track_caller]
+    pub fn sh(&self, line: &str) -> Outcome {
+        Outcome::from(self.shell(line).output().unwrap()).exits(0)
     }
 
     pub fn play(&self, arguments: &str) -> Outcome {

@@ -120,7 +120,7 @@ fn a_failure_names_its_cause_and_a_remedy_and_leaves_nothing() {
     let cases = [
         (Vec::new(), "", "empty"),
         ((0..50_000).map(|_| random.byte()).collect(), "", "not a transport stream"),
-        (audio(|it| it[3] |= 0xC0), "", "scrambled"),
+        (audio(|it| *it = [&it[..3], &[it[3] | 0xC0], &[0x5A; 184]].concat()), "", "scrambled"),
         (audio(Vec::clear), "", "no audio"),
         (stream(), "--program 4", "no programme 4"),
         (stream(), "--assoc-pid 0x77", "no audio on PID 0x77"),
@@ -249,4 +249,30 @@ fn narration_in_a_substream_is_named_mixed_and_kept_in_a_transport_stream() {
     let level = folder.audio("out.ts").span(0.2..0.9).tone_db(2, 2100.0);
     assert!((level - 3.0).abs() < 0.2, "{level} dB");
     folder.run("render in.ts -o no.wav --assoc-substream 2").exits(1).says("substream 2");
+}
+
+#[test]
+fn a_wav_header_is_as_plain_as_its_format_allows() {
+    let folder = Folder::with_input(&crate::play_support::described_tones(1.0));
+    let chunk = |options: &str, name: &[u8]| {
+        folder.run(&format!("render in.ts -o out.wav --force {options}")).exits(0);
+        let bytes = folder.read("out.wav");
+        let at = bytes[..128].windows(4).position(|it| it == name)?;
+        Some(bytes[at + 8..][..usize::from(bytes[at + 4])].to_vec())
+    };
+    let tag = |options| chunk(options, b"fmt ").map(|body| (body.len(), [body[0], body[1]]));
+    assert_eq!(tag("--format s16"), Some((16, [1, 0])));
+    assert_eq!(tag("--format s16 --layout mono"), Some((16, [1, 0])));
+    assert_eq!(tag("--format s16 --layout 5.1"), Some((40, [0xFE, 0xFF])));
+    let frames = chunk("--format f32", b"fact");
+    assert_eq!(frames, Some((folder.audio("out.wav").frames() as u32).to_le_bytes().to_vec()));
+}
+
+#[test]
+fn standard_output_that_is_a_file_gets_its_sizes() {
+    let folder = Folder::with_input(&crate::play_support::described_tones(1.0));
+    folder.sh("rxmix render in.ts -o named.wav && rxmix render in.ts -o - >redirected.wav");
+    assert!(folder.read("named.wav") == folder.read("redirected.wav"));
+    folder.sh("echo x >appended; rxmix render in.ts -o - >>appended; rxmix render in.ts -o - | cat >piped");
+    assert!(folder.read("appended")[2..] == folder.read("piped"));
 }

@@ -1,8 +1,8 @@
 //! Streams, choices and damage in words.
 
 use rxmix::{
-    Activity, AudioStream, Choice, Controls, Emergency, Faults, Format, Pid, Preselection, Program,
-    Role, Selection, Service, ServiceChoice,
+    Activity, AudioStream, Choice, Controls, DualMono, Emergency, Faults, Format, Layout, Pid,
+    Preselection, Program, Role, Selection, Service, ServiceChoice,
 };
 
 /// A multiplex can hold hundreds of streams; `probe` lists them all.
@@ -91,6 +91,10 @@ pub fn selection(controls: &Controls, selection: Selection) -> Vec<String> {
         number => format!("Programme {number}, playing"),
     };
     let mut lines = Vec::from_iter(in_role(Some(Role::Main)).map(|main| line(&lead, main)));
+    if lines.is_empty() {
+        // The engine has read on, and the tables have changed.
+        return vec![format!("{lead} {}", carrier(selection.main, selection.main_substream))];
+    }
     if let Some(pid) = selection.associated {
         let unlisted =
             || format!("  mixed with {}: not listed", carrier(pid, selection.associated_substream));
@@ -100,6 +104,11 @@ pub fn selection(controls: &Controls, selection: Selection) -> Vec<String> {
     lines.extend(in_role(None).take(MAX_OTHERS_NAMED).map(|it| line("  also there:", it)));
     if programs.len() > 1 {
         lines.push(format!("  one of {} programmes; `rxmix probe` lists them", programs.len()));
+    }
+    let is_dual = controls.format(Role::Main).is_some_and(|it| it.layout == Layout::DUAL_MONO);
+    if is_dual && controls.settings().dual_mono == DualMono::Main {
+        lines
+            .push("The first of its two programmes plays; --dual-mono chooses sub or both.".into());
     }
     lines.extend(unmet_wishes(program, selection, &controls.settings().choice));
     lines

@@ -11,11 +11,12 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail};
 use rxmix::{
     Accuracy, Config, Controls, Decoder, Error, Feeder, Flow, Layout, Mixed, Mixer, Role, Seeker,
+    Settings,
 };
 
 use crate::input::Input;
-use crate::interrupt;
 use crate::time::{self, Span};
+use crate::{interrupt, summary};
 
 /// Enough for the two threads to work without waiting for each other.
 const BUFFER: Duration = Duration::from_secs(1);
@@ -78,6 +79,7 @@ impl Renderer {
         if has_second_core {
             config.buffer = BUFFER;
         }
+        config.reads_ahead = input.len.is_some();
         let (mut feeder, mixer, controls) = rxmix::open(config)?;
         if !span.start.is_zero() {
             input.seek(&mut Seeker::new(config)?, &mut feeder, span.start, Accuracy::Sample)?;
@@ -122,6 +124,14 @@ impl Renderer {
     /// How much audio it has given.
     pub fn length(&self) -> Duration {
         time::duration(self.frames_made, self.rate)
+    }
+
+    /// The lines that sum up what is missing from the output, and what in `given` did nothing.
+    pub fn summary(&self, given: &Settings) -> Vec<String> {
+        let is_file = self.input.len.is_some();
+        let mut lines = summary::narration(&self.controls, Some(self.length()), is_file);
+        lines.extend(summary::idle_options(&self.controls, given));
+        lines
     }
 
     /// Does the next piece of work. `None` once the span is done.

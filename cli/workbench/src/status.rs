@@ -1,19 +1,29 @@
 //! Status messages: what the engine chose, and what changes as it goes.
 
-use rxmix::{Controls, Event, Format, Role, Selection};
+use std::time::Duration;
+
+use rxmix::{Controls, Event, Format, Layout, Role, Selection};
 
 use crate::describe;
+use crate::rationing::Ration;
 
-/// A badly damaged stream could otherwise fill the screen.
-const MAX_CHANGES_TOLD: usize = 50;
+const CHOICE: &str = "The choice of streams";
 
-/// Puts the engine's events into words.
+/// Puts the engine's events into words. Emergency information is always told, and what else
+/// repeats is rationed.
 #[derive(Default)]
 pub struct StatusMessages {
+    /// How long playing has lasted, which renews the rations. A render leaves it at zero.
+    pub now: Duration,
+    /// The output's speakers, if they were left to the stream.
+    pub source_layout: Option<Layout>,
     selection: Option<Selection>,
     /// By role.
     formats: [Option<Format>; 2],
-    changes_told: usize,
+    selections: Ration,
+    format_changes: Ration,
+    /// What has been said that is said only once.
+    said: Vec<String>,
 }
 
 impl StatusMessages {
@@ -25,40 +35,81 @@ impl StatusMessages {
 
     /// The lines for one event. The narration's loss and return get none.
     pub fn lines(&mut self, controls: &Controls, event: &Event) -> Vec<String> {
-        let lines = match event {
-            Event::SelectionChanged(selection) if self.selection != Some(*selection) => {
-                self.selection = Some(*selection);
-                describe::selection(controls, *selection)
+        match *event {
+            Event::SelectionChanged(selection) if !is_superseded(controls, selection) => {
+                let is_new = self.selection.replace(selection) != Some(selection);
+                let lines = is_new.then(|| describe::selection(controls, selection));
+                self.ration_selection(lines.unwrap_or_default())
             }
-            Event::FormatChanged(role, format) => {
-                let before = self.formats[*role as usize].replace(*format);
-                let service = service(*role);
-                match before {
-                    Some(before) if before != *format => {
-                        vec![format!("The {service} audio is now {format}.")]
-                    }
-                    _ => Vec::new(),
-                }
-            }
+            Event::FormatChanged(role, format) => self.format_changed(role, format),
             Event::MixingWithoutControl => {
                 let how = match controls.settings().missing_control {
                     rxmix::MissingControl::Duck => "the programme is ducked under it",
                     _ => "it is mixed at unity (--missing-control duck lowers the programme)",
                 };
-                vec![format!("The associated service has no control data, so {how}.")]
+                self.once(format!("The associated service has no control data, so {how}."))
             }
-            Event::ToolNotDecoded(role, tool) => vec![format!(
+            Event::ToolNotDecoded(role, tool) => self.once(format!(
                 "The {} audio uses {tool}, which is not decoded, and is silent while it does.",
-                service(*role)
-            )],
-            Event::EmergencyStarted(emergency) => vec![describe::emergency(emergency)],
-            Event::EmergencyEnded => vec!["The emergency information has ended.".into()],
-            _ => Vec::new(),
-        };
-        if !lines.is_empty() {
-            self.changes_told += 1;
+                service(role)
+            )),
+            _ => Vec::from_iter(emergency(event)),
         }
-        if self.changes_told > MAX_CHANGES_TOLD { Vec::new() } else { lines }
+    }
+
+    /// Those of `lines`, which tell of a change of streams, that there is allowance for.
+    pub fn ration_selection(&mut self, lines: Vec<String>) -> Vec<String> {
+        self.selections.pass(lines, CHOICE, self.now)
+    }
+
+    /// The line that counts the changes that were not told, if there were any.
+    pub fn withheld(&self) -> Option<String> {
+        let count = self.selections.withheld + self.format_changes.withheld;
+        (count > 0).then(|| format!("Further changes of streams or format: {count}."))
+    }
+
+    fn format_changed(&mut self, role: Role, format: Format) -> Vec<String> {
+        if self.formats[role as usize].replace(format).is_none_or(|before| before == format) {
+            return Vec::new();
+        }
+        let line = format!("The {} audio is now {format}.", service(role));
+        let mut lines = self.format_changes.pass(vec![line], "The format", self.now);
+        let is_narrower =
+            |it: &Layout| role == Role::Main && it.channels() < format.layout.channels();
+        if let Some(layout) = self.source_layout.filter(is_narrower) {
+            let wider = match format.layout.channels() {
+                ..=2 => "stereo",
+                ..=6 => "5.1",
+                _ => "7.1",
+            };
+            lines.extend(
+                self.once(format!("The output stays {layout}; --layout {wider} widens it.")),
+            );
+        }
+        lines
+    }
+
+    fn once(&mut self, line: String) -> Vec<String> {
+        if self.said.contains(&line) {
+            return Vec::new();
+        }
+        self.said.push(line.clone());
+        vec![line]
+    }
+}
+
+/// Whether the engine has already thought again about what to mix with the main of `selection`. It
+/// does when a stream's first frames belie its label.
+pub fn is_superseded(controls: &Controls, selection: Selection) -> bool {
+    controls.selection().is_some_and(|now| now != selection && now.main == selection.main)
+}
+
+/// The line for `event`, if it is about emergency information.
+pub fn emergency(event: &Event) -> Option<String> {
+    match event {
+        Event::EmergencyStarted(emergency) => Some(describe::emergency(emergency)),
+        Event::EmergencyEnded => Some("The emergency information has ended.".into()),
+        _ => None,
     }
 }
 

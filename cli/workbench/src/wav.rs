@@ -1,4 +1,4 @@
-//! The bytes of WAV with a channel mask, which becomes RF64 (EBU Tech 3306) if it passes 4 GiB.
+//! The bytes of WAV, which becomes RF64 (EBU Tech 3306) if it passes 4 GiB.
 //!
 //! The size is not known in advance, so a JUNK chunk keeps the place of RF64's ds64 chunk.
 
@@ -6,8 +6,6 @@ use rxmix::{Layout, Quantiser};
 
 /// Both the size of a stream that has no end yet, and RF64's sign to look in ds64.
 const UNKNOWN_SIZE: u32 = u32::MAX;
-/// In bytes, whatever the format.
-pub const HEADER_LEN: u64 = 104;
 /// KSDATAFORMAT_SUBTYPE, after its two bytes of format tag.
 const SUBTYPE_TAIL: [u8; 14] = [0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xAA, 0, 0x38, 0x9B, 0x71];
 
@@ -48,24 +46,57 @@ impl WavFormat {
         self.sample_bytes() * self.layout.channels() as u16
     }
 
+    /// In bytes, whatever the length.
+    pub fn header_len(self) -> u64 {
+        self.header(None).len() as u64
+    }
+
+    /// The body of the fmt chunk. It is plain PCM where that says everything, since every program
+    /// reads that, and else WAVE_FORMAT_EXTENSIBLE with a channel mask.
+    fn description(self) -> Vec<u8> {
+        let is_plain = self.samples == SampleFormat::S16
+            && [Layout::MONO, Layout::STEREO].contains(&self.layout);
+        let bits = self.sample_bytes() * 8;
+        let tag: u16 = if self.samples == SampleFormat::F32 { 3 } else { 1 };
+        let plain: &[&[u8]] = &[
+            &(if is_plain { tag } else { 0xFFFE }).to_le_bytes(),
+            &(self.layout.channels() as u16).to_le_bytes(),
+            &self.rate.to_le_bytes(),
+            &(self.rate * u32::from(self.frame_bytes())).to_le_bytes(),
+            &self.frame_bytes().to_le_bytes(),
+            &bits.to_le_bytes(),
+        ];
+        let extension: &[&[u8]] = &[
+            &22u16.to_le_bytes(),
+            &bits.to_le_bytes(),
+            &self.layout.wav_mask().to_le_bytes(),
+            &tag.to_le_bytes(),
+            &SUBTYPE_TAIL,
+        ];
+        if is_plain { plain.concat() } else { [plain.concat(), extension.concat()].concat() }
+    }
+
     /// The header for `data_len` bytes of samples, or for a stream.
     pub fn header(self, data_len: Option<u64>) -> Vec<u8> {
         let mut riff_size = UNKNOWN_SIZE;
         let mut data_size = UNKNOWN_SIZE;
+        let mut frames = UNKNOWN_SIZE;
         let mut ds64 = [0; 3];
         let mut is_rf64 = false;
         if let Some(data_len) = data_len {
-            let riff_len = HEADER_LEN - 8 + data_len.next_multiple_of(2);
+            let riff_len = self.header_len() - 8 + data_len.next_multiple_of(2);
             is_rf64 = riff_len >= u64::from(UNKNOWN_SIZE);
             if is_rf64 {
                 ds64 = [riff_len, data_len, data_len / u64::from(self.frame_bytes())];
             } else {
                 riff_size = riff_len as u32;
                 data_size = data_len as u32;
+                frames = data_size / u32::from(self.frame_bytes());
             }
         }
-        let bits = self.sample_bytes() * 8;
-        let tag: u16 = if self.samples == SampleFormat::F32 { 3 } else { 1 };
+        let description = self.description();
+        // Any format but integer PCM has to state its length in frames.
+        let fact = [*b"fact", 4u32.to_le_bytes(), frames.to_le_bytes()];
         let fields: &[&[u8]] = &[
             if is_rf64 { b"RF64" } else { b"RIFF" },
             &riff_size.to_le_bytes(),
@@ -75,18 +106,9 @@ impl WavFormat {
             &ds64.map(u64::to_le_bytes).concat(),
             &0u32.to_le_bytes(), // No table of other large chunks.
             b"fmt ",
-            &40u32.to_le_bytes(),
-            &0xFFFEu16.to_le_bytes(), // WAVE_FORMAT_EXTENSIBLE
-            &(self.layout.channels() as u16).to_le_bytes(),
-            &self.rate.to_le_bytes(),
-            &(self.rate * u32::from(self.frame_bytes())).to_le_bytes(),
-            &self.frame_bytes().to_le_bytes(),
-            &bits.to_le_bytes(),
-            &22u16.to_le_bytes(),
-            &bits.to_le_bytes(),
-            &self.layout.wav_mask().to_le_bytes(),
-            &tag.to_le_bytes(),
-            &SUBTYPE_TAIL,
+            &(description.len() as u32).to_le_bytes(),
+            &description,
+            if self.samples == SampleFormat::F32 { fact.as_flattened() } else { &[] },
             b"data",
             &data_size.to_le_bytes(),
         ];

@@ -5,14 +5,16 @@ use std::net::{IpAddr, Ipv4Addr, SocketAddr, ToSocketAddrs};
 
 use rxmix_workbench::Usage;
 
-/// `udp://[SENDER@]ADDRESS:PORT[?localaddr=INTERFACE]`, or the same with `rtp`.
+/// `udp://[SENDER@]ADDRESS:PORT`, or the same with `rtp`. FFmpeg's `localaddr`, `sources` and
+/// `block` may follow a `?`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Address {
     pub(super) is_rtp: bool,
     /// One of this machine's addresses, or a multicast group.
     pub(super) local: SocketAddr,
-    /// The only sender to listen to.
-    pub(super) sender: Option<IpAddr>,
+    /// If there are any, the only senders to listen to.
+    pub(super) senders: Vec<IpAddr>,
+    blocked: Vec<IpAddr>,
     /// The interface on which to join an IPv4 group.
     pub(super) interface: Ipv4Addr,
 }
@@ -24,8 +26,9 @@ impl Address {
         let is_rtp = scheme.eq_ignore_ascii_case("rtp");
         if !is_rtp && !scheme.eq_ignore_ascii_case("udp") {
             return Err(Usage(format!(
-                "{scheme}:// is not read, only udp:// and rtp://; try a pipe: \
-                 ffmpeg -i URL -map 0 -c copy -f mpegts - | rxmix play -"
+                "{scheme}:// is not read, only udp:// and rtp://; if it sends a plain transport \
+                 stream, this passes it on untouched: \
+                 ffmpeg -f data -i URL -map 0 -c copy -f data - | rxmix play -"
             )));
         }
         let address = Self::from_parts(is_rtp, rest).ok_or_else(|| {
@@ -34,23 +37,52 @@ impl Address {
                  {scheme}://239.1.2.3:1234 or {scheme}://[::1]:1234"
             ))
         })?;
+        if address
+            .senders
+            .iter()
+            .any(|it| it.is_ipv4() != address.local.is_ipv4() && address.local.ip().is_multicast())
+        {
+            return Err(Usage(format!(
+                "{text} mixes IPv4 and IPv6; give the sender as the group is given"
+            )));
+        }
+        if matches!(address.local.ip(), IpAddr::V6(group) if group.segments()[0] & 0xFFF0 == 0xFF30 && group.segments()[1] == 0)
+        {
+            return Err(Usage(format!(
+                "{text} is a source-specific IPv6 group, which cannot be joined; \
+                 use IPv4, or a group for any source"
+            )));
+        }
         Ok(Some(address))
+    }
+
+    pub(super) fn admits(&self, sender: IpAddr) -> bool {
+        let sender = sender.to_canonical();
+        (self.senders.is_empty() || self.senders.contains(&sender))
+            && !self.blocked.contains(&sender)
     }
 
     fn from_parts(is_rtp: bool, text: &str) -> Option<Self> {
         // FFmpeg's other options are about its own buffers, and mean nothing here.
         let (text, options) = text.split_once('?').unwrap_or((text, ""));
-        let interface = options.split('&').find_map(|it| it.strip_prefix("localaddr="));
+        let values = |key| options.split('&').filter_map(move |it| it.strip_prefix(key));
+        let interface = values("localaddr=").next();
+        let list = |key| values(key).flat_map(|it| it.split(','));
         let (sender, local) = text.split_once('@').unwrap_or(("", text));
         let (host, port) = local.trim_end_matches('/').rsplit_once(':')?;
         let port = port.parse().ok().filter(|&port| port != 0)?;
         Some(Self {
             is_rtp,
             local: resolve(if host.is_empty() { "0.0.0.0" } else { host }, port)?,
-            sender: if sender.is_empty() { None } else { Some(resolve(sender, 0)?.ip()) },
+            senders: hosts(list("sources=").chain((!sender.is_empty()).then_some(sender)))?,
+            blocked: hosts(list("block="))?,
             interface: interface.map_or(Ok(Ipv4Addr::UNSPECIFIED), str::parse).ok()?,
         })
     }
+}
+
+fn hosts<'a>(names: impl Iterator<Item = &'a str>) -> Option<Vec<IpAddr>> {
+    names.map(|name| name.parse().ok().or_else(|| Some(resolve(name, 0)?.ip()))).collect()
 }
 
 /// A name with both kinds of address stands for its IPv4 one, as most senders take it to.
@@ -86,8 +118,24 @@ mod tests {
             assert_eq!(parse(text).to_string(), plain);
         }
         let specific = parse("udp://192.0.2.1@232.1.1.1:9?localaddr=192.0.2.7");
-        assert_eq!(specific.sender, Some([192, 0, 2, 1].into()));
+        assert_eq!(specific.senders, [IpAddr::from([192, 0, 2, 1])]);
         assert_eq!(specific.interface, Ipv4Addr::new(192, 0, 2, 7));
+    }
+
+    #[test]
+    fn senders_are_admitted_as_the_options_say() {
+        let admitted = |text| {
+            ["192.0.2.1", "192.0.2.2", "::ffff:192.0.2.3", "2001:db8::1"]
+                .map(|sender| parse(text).admits(sender.parse().unwrap()))
+        };
+        assert_eq!(admitted("udp://:9?sources=192.0.2.1,192.0.2.3"), [true, false, true, false]);
+        assert_eq!(admitted("udp://:9?pkt_size=9&block=192.0.2.2"), [true, false, true, true]);
+        assert_eq!(admitted("udp://[2001:db8::1]@[ff15::1]:9"), [false, false, false, true]);
+        for text in
+            ["udp://[2001:db8::1]@[ff3e::1]:9", "udp://232.1.1.1:9?sources=::1", "udp://:9?block="]
+        {
+            assert!(Address::parse(text).is_err(), "{text}");
+        }
     }
 
     #[test]

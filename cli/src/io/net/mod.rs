@@ -59,13 +59,17 @@ fn bind(address: &Address) -> io::Result<UdpSocket> {
         ErrorKind::AddrInUse => io::Error::other("another program has that port; stop it first"),
         _ => error,
     })?;
-    let joined = match (local, address.sender) {
+    let joined = match local {
         _ if !is_group => Ok(()),
-        (SocketAddr::V4(group), Some(IpAddr::V4(sender))) => {
-            socket.join_ssm_v4(&sender, group.ip(), &address.interface)
+        SocketAddr::V4(group) if address.senders.is_empty() => {
+            socket.join_multicast_v4(group.ip(), &address.interface)
         }
-        (SocketAddr::V4(group), _) => socket.join_multicast_v4(group.ip(), &address.interface),
-        (SocketAddr::V6(group), _) => socket.join_multicast_v6(group.ip(), group.scope_id()),
+        SocketAddr::V4(group) => address.senders.iter().try_for_each(|sender| match sender {
+            IpAddr::V4(sender) => socket.join_ssm_v4(sender, group.ip(), &address.interface),
+            IpAddr::V6(_) => Ok(()),
+        }),
+        // Other senders are left out as their datagrams come.
+        SocketAddr::V6(group) => socket.join_multicast_v6(group.ip(), group.scope_id()),
     };
     joined.map_err(|error| {
         io::Error::other(format!(
@@ -86,7 +90,7 @@ fn receive(
     let mut depacketiser = Depacketiser::new(address.is_rtp, patience);
     loop {
         match socket.recv_from(&mut buffer) {
-            Ok((_, from)) if address.sender.is_some_and(|it| it != from.ip().to_canonical()) => {}
+            Ok((_, from)) if !address.admits(from.ip()) => {}
             Ok((length, _)) => depacketiser.push(&buffer[..length], began.elapsed()),
             Err(error) if is_passing(&error) => {}
             Err(error) => return Err(error),

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anyhow::Result;
 use rxmix::Controls;
-use rxmix::mux::{Coding, RATE, Remux};
+use rxmix::mux::{Coding, PictureLosses, RATE, Remux};
 use rxmix_workbench::render::Step;
 use rxmix_workbench::time::Span;
 use rxmix_workbench::{Notify, interrupt};
@@ -79,6 +79,21 @@ impl<'a> TsSink<'a> {
         Ok(output.file.write_all(self.packets.drain(..).as_slice())?)
     }
 
+    fn tell_losses(&self, PictureLosses { left_out, damaged, .. }: PictureLosses) {
+        if left_out > 0 {
+            (self.notify)(&format!(
+                "Pictures left out: {left_out}. They are not on the programme's video PID, or came \
+                 too long before its sound."
+            ));
+        }
+        if damaged > 0 {
+            let places = if damaged == 1 { "place" } else { "places" };
+            (self.notify)(&format!(
+                "Pictures may be missing or broken: the input's video is damaged in {damaged} {places}."
+            ));
+        }
+    }
+
     fn send_the_rest(&mut self) -> Result<()> {
         let is_cut_short =
             self.frames == self.span.most_frames(RATE) || interrupt::check().is_err();
@@ -86,6 +101,7 @@ impl<'a> TsSink<'a> {
         if self.has_failed {
             return Ok(());
         }
+        self.tell_losses(remux.picture_losses());
         if is_cut_short {
             remux.cut(&mut self.packets)?;
         } else {

@@ -1,5 +1,7 @@
 //! What each key does, and the line that answers it.
 
+use std::time::Duration;
+
 use crossbeam_channel::Sender;
 use rxmix::{AudioStream, Controls, Decibels, Role, Service, ServiceChoice, Settings};
 
@@ -10,6 +12,8 @@ use crate::player::{Order, View};
 /// In decibels. A step down from the lowest is mute.
 const LOWEST_LEVEL: f32 = -30.0;
 const HIGHEST_LEVEL: f32 = 48.0;
+/// For the device to play what it holds, and the fade.
+const FADE_OUT_TIME: Duration = Duration::from_millis(250);
 const NOT_YET: &str = "Nothing is playing yet.";
 const BUSY: &str = "The player is busy; try that key again.";
 
@@ -49,13 +53,22 @@ impl Actions {
                 signal_hook::low_level::raise(signal_hook::consts::SIGINT).ok();
                 String::new()
             }
-            Key::Quit => String::new(),
+            Key::Suspend | Key::Quit => String::new(),
         };
         if settings != self.settings && !self.send(Order::Change(settings)) {
             return BUSY.into();
         }
         self.settings = settings;
         answer
+    }
+
+    /// Pauses for as long as `work` takes.
+    pub fn while_paused<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.send(Order::Pause(true));
+        std::thread::sleep(FADE_OUT_TIME);
+        let result = work();
+        self.send(Order::Pause(self.is_paused));
+        result
     }
 
     fn toggle_pause(&mut self) -> &'static str {

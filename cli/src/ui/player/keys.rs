@@ -29,6 +29,8 @@ pub enum Key {
     Help,
     /// Ctrl-C, which a terminal in raw mode sends as a key.
     Interrupt,
+    /// Ctrl-Z, likewise.
+    Suspend,
     Quit,
 }
 
@@ -37,9 +39,9 @@ impl Key {
         let is_control = event.modifiers.contains(KeyModifiers::CONTROL);
         Self::from_char(match event.code {
             _ if event.kind == KeyEventKind::Release => return None,
-            KeyCode::Char(letter) if is_control => {
-                return (letter == 'c').then_some(Self::Interrupt);
-            }
+            KeyCode::Char('c') if is_control => return Some(Self::Interrupt),
+            KeyCode::Char('z') if is_control && cfg!(unix) => return Some(Self::Suspend),
+            KeyCode::Char(_) if is_control => return None,
             KeyCode::Char(letter) => letter,
             KeyCode::Up => '+',
             KeyCode::Down => '-',

@@ -18,8 +18,8 @@ pub use self::keys::KEYS;
 use self::keys::Key;
 use self::screen::Screen;
 use self::terminal::Keyboard;
-use super::messages::say;
-use crate::player::Remote;
+use super::messages::{say, stderr_is_terminal};
+use crate::player::{Remote, State};
 
 const REFRESH: Duration = Duration::from_millis(50);
 
@@ -29,16 +29,22 @@ pub fn run(remote: Remote, is_plain: bool, is_stdin_taken: bool) -> Result<()> {
     let keyboard = Keyboard::open(is_stdin_taken)?;
     let can_draw = keyboard.is_raw()
         && io::stdout().is_terminal()
-        && io::stderr().is_terminal()
+        && stderr_is_terminal()
         && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
     let mut screen = (can_draw && !is_plain).then(Screen::open).transpose()?;
     // A terminal in raw mode does not go back to the margin by itself.
-    let margin = if keyboard.is_raw() && io::stderr().is_terminal() { "\r" } else { "" };
+    let margin = if keyboard.is_raw() && stderr_is_terminal() { "\r" } else { "" };
     let mut actions = Actions::new(orders, view.get().controls.settings());
     loop {
         let key = keyboard.next(REFRESH);
-        if key == Some(Key::Quit) {
+        if key == Some(Key::Quit) || (view.get().state == State::AtEnd && keyboard.has_ended()) {
             break;
+        }
+        if key == Some(Key::Suspend) {
+            actions.while_paused(|| match &mut screen {
+                Some(screen) => screen.while_hidden(|| keyboard.suspend()),
+                None => keyboard.suspend(),
+            })?;
         }
         let mut lines = Vec::new();
         let has_ended = loop {

@@ -6,7 +6,7 @@ use std::io::{self, Stdout};
 use ratatui::backend::CrosstermBackend;
 use ratatui::crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen};
 use ratatui::crossterm::{cursor, execute};
-use ratatui::layout::Constraint::{Fill, Length, Max};
+use ratatui::layout::Constraint::Length;
 use ratatui::layout::{Layout, Rect};
 use ratatui::style::{Color, Stylize};
 use ratatui::text::{Line, Span};
@@ -43,6 +43,16 @@ impl Screen {
         Ok(Self { terminal, messages: VecDeque::new() })
     }
 
+    /// Shows what the terminal had before, for as long as `work` takes.
+    pub fn while_hidden(&mut self, work: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
+        execute!(io::stdout(), LeaveAlternateScreen, cursor::Show)?;
+        work()?;
+        execute!(io::stdout(), EnterAlternateScreen)?;
+        // A new one takes the screen to be blank, and so draws everything.
+        self.terminal = Terminal::new(CrosstermBackend::new(io::stdout()))?;
+        Ok(())
+    }
+
     pub fn draw(&mut self, view: &View, lines: impl Iterator<Item = String>) -> io::Result<()> {
         self.messages.extend(lines);
         self.messages.drain(..self.messages.len().saturating_sub(MESSAGES_KEPT));
@@ -59,32 +69,60 @@ impl Drop for Screen {
 
 fn draw(frame: &mut Frame, view: &View, meters: [f32; 2], messages: &VecDeque<String>) {
     let (title, services) = services(view);
-    // On a short terminal the mix and the keys stay, and the rest gives way.
-    let spare = frame.area().height.saturating_sub(2 + 7 + 2);
-    let listed = (services.len() as u16 + 2).min(spare.saturating_sub(7).max(spare.min(4)));
-    let rows = [Length(2), Length(listed), Length(7), Max(6), Fill(1), Length(2)];
+    let rows = heights(frame.area().height, services.len() as u16).map(Length);
     let [top, list, mix, health, log, keys] = Layout::vertical(rows).areas(frame.area());
     let boxed = |title: &str| {
         Block::bordered().title(format!(" {title} ").bold()).padding(Padding::horizontal(1))
     };
     let bare = || Block::new().padding(Padding::horizontal(2));
     let width = usize::from(mix.width.saturating_sub(4));
-    let recent = messages.iter().skip(messages.len().saturating_sub(log.height.into()));
     let mut put =
         |area: Rect, block, lines: Paragraph| frame.render_widget(lines.block(block), area);
     put(top, bare(), Paragraph::new(heading(view, width)));
     put(list, boxed(&title), Paragraph::new(services));
     put(mix, boxed("Mix"), Paragraph::new(mixing(view, meters, width)));
     put(health, boxed("Health"), Paragraph::new(health_of(view)).wrap(Wrap { trim: false }));
-    put(log, bare(), Paragraph::new(Vec::from_iter(recent.map(|it| Line::from(it.as_str())))));
+    put(log, bare(), Paragraph::new(latest(messages, width, log.height.into())));
     put(keys, bare(), Paragraph::new(KEY_ROWS.map(key_row).to_vec()));
+}
+
+/// The rows of the heading, services, mix, health, messages and keys. On a short terminal they are
+/// given out in the order of their importance, and a box is drawn only if a line fits in it.
+fn heights(mut spare: u16, services: u16) -> [u16; 6] {
+    let mut take = |least: u16, most: u16| {
+        let rows = if spare >= least { spare.min(most) } else { 0 };
+        spare -= rows;
+        rows
+    };
+    let (log, top, mix, keys) = (take(1, 2), take(1, 2), take(7, 7), take(1, 2));
+    let (list, health) = (take(3, services.min(2) + 2), take(3, 6));
+    let list = list + take(1, services.saturating_sub(2));
+    [top, list, mix, health, log + take(1, u16::MAX), keys]
+}
+
+/// The last `rows` of the messages, broken between words. The newest is shown from its start.
+fn latest(messages: &VecDeque<String>, width: usize, rows: usize) -> Vec<Line<'static>> {
+    let (mut lines, mut newest) = (Vec::<String>::new(), 0);
+    for message in messages {
+        newest = lines.len();
+        for word in message.split(' ') {
+            match lines[newest..].last_mut() {
+                Some(line) if line.chars().count() + word.chars().count() < width => {
+                    *line += &format!(" {word}");
+                }
+                _ => lines.push(word.into()),
+            }
+        }
+    }
+    let first = lines.len().saturating_sub(rows).min(newest);
+    lines.into_iter().skip(first).map(Line::from).collect()
 }
 
 fn heading(view: &View, width: usize) -> Vec<Line<'static>> {
     let colour = match view.state {
         State::Playing => Color::Green,
         State::NoSignal | State::NoDevice => Color::Red,
-        State::Starting | State::Paused => Color::Yellow,
+        State::Starting | State::Paused | State::AtEnd => Color::Yellow,
     };
     let state = format!("{:<LABEL_WIDTH$}", words::state(view.state));
     let time = format!("{:<LABEL_WIDTH$}", short_time(view.position.as_secs()));

@@ -3,13 +3,14 @@
 use std::io::{self, BufReader, IsTerminal, Read};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::thread;
+use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, Sender};
 use ratatui::crossterm::{event, terminal};
 
 use super::keys::Key;
+use crate::ui::messages::stderr_is_terminal;
 
 const QUEUED_KEYS: usize = 64;
 
@@ -20,15 +21,25 @@ pub struct Keyboard {
     _sender: Sender<Key>,
     is_raw: bool,
     must_quit: Arc<AtomicBool>,
+    must_suspend: Arc<AtomicBool>,
+    /// The thread that reads the keys.
+    reader: Option<JoinHandle<()>>,
 }
 
 impl Keyboard {
     pub fn open(is_stdin_taken: bool) -> io::Result<Self> {
-        let is_watched = io::stderr().is_terminal() || io::stdout().is_terminal();
+        let is_watched = stderr_is_terminal() || io::stdout().is_terminal();
         let is_at_hand = if is_stdin_taken { is_watched } else { io::stdin().is_terminal() };
         let is_raw = is_at_hand && terminal::enable_raw_mode().is_ok();
         let (sender, keys) = crossbeam_channel::bounded(QUEUED_KEYS);
-        let keyboard = Self { keys, _sender: sender.clone(), is_raw, must_quit: Arc::default() };
+        let mut keyboard = Self {
+            keys,
+            _sender: sender.clone(),
+            is_raw,
+            must_quit: Arc::default(),
+            must_suspend: Arc::default(),
+            reader: None,
+        };
         let thread = thread::Builder::new().name("keys".into());
         if is_raw {
             // These would otherwise end the process with the terminal still raw.
@@ -36,13 +47,18 @@ impl Keyboard {
             for signal in [signal_hook::consts::SIGHUP, signal_hook::consts::SIGQUIT] {
                 signal_hook::flag::register(signal, Arc::clone(&keyboard.must_quit))?;
             }
+            #[cfg(unix)]
+            signal_hook::flag::register(
+                signal_hook::consts::SIGTSTP,
+                Arc::clone(&keyboard.must_suspend),
+            )?;
             let events = std::iter::from_fn(|| event::read().ok());
             let keys = events.filter_map(|event| Key::from_event(event.as_key_event()?));
-            thread.spawn(move || forward(keys, &sender))?;
+            keyboard.reader = Some(thread.spawn(move || forward(keys, &sender))?);
         } else if !is_stdin_taken {
             let bytes = BufReader::new(io::stdin()).bytes().map_while(Result::ok);
             let keys = bytes.filter_map(|byte| Key::from_char(byte.into()));
-            thread.spawn(move || forward(keys, &sender))?;
+            keyboard.reader = Some(thread.spawn(move || forward(keys, &sender))?);
         }
         Ok(keyboard)
     }
@@ -52,10 +68,35 @@ impl Keyboard {
     }
 
     pub fn next(&self, wait: Duration) -> Option<Key> {
-        match self.must_quit.load(Ordering::Relaxed) {
-            true => Some(Key::Quit),
-            false => self.keys.recv_timeout(wait).ok(),
+        if self.must_quit.load(Ordering::Relaxed) {
+            Some(Key::Quit)
+        } else if self.must_suspend.load(Ordering::Relaxed) {
+            Some(Key::Suspend)
+        } else {
+            self.keys.recv_timeout(wait).ok()
         }
+    }
+
+    /// Whether no more keys can come.
+    pub fn has_ended(&self) -> bool {
+        self.reader.as_ref().is_none_or(JoinHandle::is_finished) && self.keys.is_empty()
+    }
+
+    /// Gives the terminal back and stops the process, until the shell continues it.
+    pub fn suspend(&self) -> io::Result<()> {
+        terminal::disable_raw_mode()?;
+        #[cfg(unix)]
+        {
+            use rustix::process::{Signal, getpgrp, kill_current_process_group};
+            // As the terminal would have done: the shell waits for the whole pipeline to stop.
+            let is_by_key = !self.must_suspend.load(Ordering::Relaxed);
+            if is_by_key && rustix::termios::tcgetpgrp(io::stderr()) == Ok(getpgrp()) {
+                kill_current_process_group(Signal::TSTP)?;
+            }
+            signal_hook::low_level::raise(signal_hook::consts::SIGSTOP)?;
+        }
+        self.must_suspend.store(false, Ordering::Relaxed);
+        terminal::enable_raw_mode()
     }
 }
 

@@ -27,6 +27,7 @@ pub fn state(state: State) -> &'static str {
         State::Starting => "Waiting",
         State::Playing => "Playing",
         State::Paused => "Paused",
+        State::AtEnd => "At the end",
         State::NoSignal => "No signal",
         State::NoDevice => "No device",
     }

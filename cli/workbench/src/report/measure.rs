@@ -110,6 +110,8 @@ pub fn measure(input: Input, config: Config) -> Result<Measured> {
             }
         }
     }
+    messages.extend(status.withheld());
+    messages.extend(renderer.summary(&config.settings));
     let meters = meters.context("no audio came out")?;
     Ok(Measured {
         layout: meters.layout,
