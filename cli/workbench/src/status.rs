@@ -79,7 +79,7 @@ impl StatusMessages {
         if let Some(layout) = self.source_layout.filter(is_narrower) {
             let wider = match format.layout.channels() {
                 ..=2 => "stereo",
-                ..=6 => "5.1",
+                3..=6 => "5.1",
                 _ => "7.1",
             };
             lines.extend(

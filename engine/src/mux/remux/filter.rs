@@ -165,7 +165,8 @@ impl PidFilter {
         let mut time = pcr.and_then(|pcr| self.clock.at_pcr(pcr));
         match Stamps::of(packet) {
             Some(Stamps { pts, .. }) if plan.videos.contains(&pid) => {
-                if *self.video_pid.get_or_insert(pid) == pid {
+                self.video_pid.get_or_insert(pid);
+                if self.video_pid == Some(pid) {
                     self.pictures.note(pts, packet.random_access());
                 }
             }
