@@ -154,3 +154,13 @@ fn narration_is_normalised_and_compressed_as_the_main_is() {
     let compressed = level("lc_stereo_drc_light.loas", Some("lc_stereo_drc_light.adts"), 8.3);
     assert_db(compressed, -12.3, 0.3, "its own compression");
 }
+
+#[test]
+fn no_frame_of_the_demos_speech_is_refused_wherever_it_is_joined() {
+    let demo = include_bytes!("../../../cli/assets/demo.ts");
+    for start in (0..demo.len() / 2).step_by(188 * 97) {
+        let part = &demo[start..start + demo.len() / 6];
+        let run = rxmix_testkit::engine::render_with(part, |_| ());
+        assert_eq!(run.controls.faults().concealed_frames, 0, "from byte {start}");
+    }
+}

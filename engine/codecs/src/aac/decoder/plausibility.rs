@@ -20,7 +20,9 @@ const LEAP: f32 = 6.0;
 /// The loudest of late falls by 3 dB in some 140 frames.
 const DECAY: f32 = 0.995;
 /// How many times louder than the frame before a frame may be, where both tell of the same samples.
-const DISAGREEMENT: f32 = 16.0;
+/// Onsets of speech reach 16 dB across a long overlap, and 19 dB across a short one.
+const LONG_DISAGREEMENT: f32 = 80.0;
+const SHORT_DISAGREEMENT: f32 = 250.0;
 /// Quantisation noise spreads over a whole window, and may come before the sound itself. It is not
 /// expected to reach this share of the window's level.
 const PRE_ECHO: f32 = 0.25;
@@ -63,7 +65,10 @@ fn contradicts(now: &Spectrum, before: &Spectrum, bank: &mut FilterBank) -> bool
     }
     let mean = |values: &[f32]| energy(values) / values.len() as f32;
     // The part of the overlap in which both windows are well open.
-    let shared = bank.length() / if now.info.window.rises_steeply() { 32 } else { 6 };
+    let (shared, disagreement) = match now.info.window.rises_steeply() {
+        true => (bank.length() / 32, SHORT_DISAGREEMENT),
+        false => (bank.length() / 6, LONG_DISAGREEMENT),
+    };
 
     let folded = bank.folded(before, before.info.windows() - 1);
     let tail = &folded[..folded.len() / 2];
@@ -71,5 +76,5 @@ fn contradicts(now: &Spectrum, before: &Spectrum, bank: &mut FilterBank) -> bool
 
     let folded = bank.folded(now, 0);
     let found = mean(&folded[folded.len() - shared..]);
-    found > DISAGREEMENT * expected && found > PRE_ECHO * now.power()
+    found > disagreement * expected && found > PRE_ECHO * now.power()
 }
