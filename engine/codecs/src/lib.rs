@@ -28,5 +28,5 @@ mod framer;
 
 pub use codings::coded_format;
 pub use decoder::StreamDecoder;
-pub use framer::{Framer, Framing, holds_frames, name_unframed, starts_with_frame};
+pub use framer::{Framer, Framing, breaks_off, holds_frames, name_unframed, starts_with_frame};
 pub use seam::{AccessUnit, CodedFormat, DecodeError, Frame, SideInformation, Syntax};

@@ -163,7 +163,10 @@ impl WanderFilter {
         let mut units = std::mem::take(&mut self.held).into_iter();
         let Some(mut first) = units.next() else { return };
         if wanders && !is_lone {
-            step = median(self.errors.iter().copied()) - self.band.middle();
+            // The middle of a band is the better measure, unless a damaged stamp has widened it.
+            let is_alike = held.width() < self.band.width() + tolerance;
+            let middle = if is_alike { held.middle() } else { median(self.errors.iter().copied()) };
+            step = middle - self.band.middle();
             // The step is known only roughly, and a splice must not be dropped as an overlap.
             first.stamp.discontinuity |= step - self.band.width().half() < -MAX_OVERLAP;
             self.count = self.count.map(|count| count + step);

@@ -119,6 +119,7 @@ impl Demux {
         let pid = packet.pid();
         match &mut self.followed[usize::from(self.slots[pid.index()])].1 {
             Assembler::Pes(assembler) => {
+                assembler.has_stale_bits = self.scrambled[pid.index()];
                 assembler
                     .push(packet, faults, &mut |pes| self.output.push_back(Item::Pes(pid, pes)));
             }

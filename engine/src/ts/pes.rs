@@ -1,6 +1,6 @@
 //! PES packets (ISO/IEC 13818-1, 2.4.3.6), put together from transport packets.
 
-use rxmix_codecs::holds_frames;
+use rxmix_codecs::{breaks_off, holds_frames};
 
 use super::packet::{PACKET_LEN, Packet};
 use crate::model::{ControlData, Faults, Payload, Pts, Stamp, control};
@@ -136,6 +136,8 @@ pub(crate) struct PesAssembler {
     pub scrambled: bool,
     /// Its PES headers say scrambled, and the payload has shown that it is not.
     is_clear: bool,
+    /// Its transport packets say scrambled, and were taken to be clear for their PES header alone.
+    pub has_stale_bits: bool,
 }
 
 impl PesAssembler {
@@ -250,7 +252,8 @@ impl PesAssembler {
         };
         let is_flagged = pes.header.is_some_and(|header| header.scrambled());
         self.is_clear = is_flagged && (self.is_clear || holds_frames(&pes.payload.bytes));
-        self.scrambled = is_flagged && !self.is_clear;
+        self.scrambled = (is_flagged && !self.is_clear)
+            || (self.has_stale_bits && breaks_off(&pes.payload.bytes));
         if self.scrambled {
             faults.scrambled_packets += 1;
             self.after_loss = true;

@@ -1,5 +1,6 @@
 //! Time is judged over a stretch: stamps that wander move nothing, and steps that last count.
 
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use rxmix::{Faults, Pts, Push, Role, ServiceChoice};
@@ -16,10 +17,13 @@ const FRAME_SECONDS: f64 = 1024.0 / 48_000.0;
 const FRAMES_IN_AN_HOUR: usize = 168_750;
 const TICKS_PER_MILLI: i64 = 90;
 
+static SILENCE: LazyLock<Frames> =
+    LazyLock::new(|| Frames::adts(&Audio::from_fn(1, 4096, |_, _| 0.0)));
+
 /// Counts `frames` of AAC without decoding them. `error` gives the ticks by which the stamp of the
 /// packet at each frame is out. Gives the seconds by which the result is too long.
 fn count(frames: usize, per_packet: usize, mut error: impl FnMut(usize) -> i64) -> (f64, Faults) {
-    let packet = Frames::adts(&Audio::from_fn(1, 4096, |_, _| 0.0)).frames[2].repeat(per_packet);
+    let packet = SILENCE.frames[2].repeat(per_packet);
     let config = config(|it| it.settings.choice.service = ServiceChoice::None);
     let (mut feeder, _, controls) = rxmix::open(config).unwrap();
     feeder.skip(Duration::from_secs(9000));

@@ -9,7 +9,7 @@ mod tests;
 
 use std::sync::Arc;
 
-pub use self::recognise::{holds_frames, name_unframed, starts_with_frame};
+pub use self::recognise::{breaks_off, holds_frames, name_unframed, starts_with_frame};
 use self::sync::SyncFramer;
 use crate::aac::syntax::AudioConfig;
 use crate::aac::{PredictionWatch, RawFramer, is_whole_frames};

@@ -7,6 +7,9 @@ use crate::seam::SyncHeader;
 /// The core's and the extension substream's (ETSI TS 102 114 clauses 5.3 and 7.4.1).
 const DTS_SYNC_WORDS: [[u8; 4]; 2] = [[0x7F, 0xFE, 0x80, 0x01], [0x64, 0x58, 0x20, 0x25]];
 
+/// More than any coding needs to measure a frame.
+const LONGEST_HEADER: usize = 16;
+
 fn header_at(bytes: &[u8]) -> Option<SyncHeader> {
     syntax_at(bytes)?.header(bytes).ok()
 }
@@ -25,6 +28,12 @@ pub fn holds_frames(bytes: &[u8]) -> bool {
                 || (at == 0 && first.length == bytes.len())
         })
     })
+}
+
+/// Whether `bytes` start with a frame that no header follows, as when only their start is in the clear.
+pub fn breaks_off(bytes: &[u8]) -> bool {
+    let rest = header_at(bytes).and_then(|first| bytes.get(first.length..));
+    rest.is_some_and(|rest| rest.len() >= LONGEST_HEADER && header_at(rest).is_none())
 }
 
 /// The coding of a PES payload, if it is one of those that are only named, and never framed.
