@@ -204,15 +204,16 @@ static void a_seek_keeps_the_audio_specific_config(void)
 
 static void the_summary_totals_the_narration(void)
 {
+    const int64_t start = 100 * TICKS;
     rxmix_summary summary = {.size = sizeof summary};
     reopen(RXMIX_OPEN_READ_AHEAD);
     DONE(rxmix_set_time(controls, 1700000000000));
-    push(RXMIX_ROLE_ASSOCIATED, FIRST_PTS - 20 * TICKS, FADED_RIGHT);
-    push(RXMIX_ROLE_ASSOCIATED, FIRST_PTS - 19 * TICKS, FADED_RIGHT);
-    push(RXMIX_ROLE_ASSOCIATED, FIRST_PTS, FADED_RIGHT);
-    push(RXMIX_ROLE_ASSOCIATED, FIRST_PTS + TICKS, FADED_RIGHT);
-    push_main(FIRST_PTS);
-    push_main(FIRST_PTS + TICKS);
+    push(RXMIX_ROLE_ASSOCIATED, start - 20 * TICKS, FADED_RIGHT);
+    push(RXMIX_ROLE_ASSOCIATED, start - 19 * TICKS, FADED_RIGHT);
+    push(RXMIX_ROLE_ASSOCIATED, start, FADED_RIGHT);
+    push(RXMIX_ROLE_ASSOCIATED, start + TICKS, FADED_RIGHT);
+    push_main(start);
+    push_main(start + TICKS);
     DONE(rxmix_finish(feeder));
     DONE(rxmix_get_summary(controls, &summary));
     /* Each of the six units is rounded to a nanosecond. */
