@@ -51,7 +51,9 @@ impl Lent {
 
 impl Drop for Lent {
     fn drop(&mut self) {
-        self.0.take().map(|callback| self.1.try_send(callback));
+        if let Some(callback) = self.0.take() {
+            self.1.try_send(callback).ok();
+        }
     }
 }
 
