@@ -9,7 +9,7 @@ use std::f64::consts::{PI, TAU};
 use super::butterflies::{dft2, dft4, dft8};
 use super::mixed_radix::MixedRadix;
 use super::vector::{
-    Complex, ComplexLanes, LANES, Lanes, Simd, SimdBase, f32x8, load, transpose, vectorised,
+    Complex, ComplexLanes, LANES, Lanes, Simd, SimdBase, f32x8, load, transposed, vectorised,
 };
 
 /// `output[k] = scale * sum(input[n] * cos(PI / N * (n + 1/2) * (k + 1/2)))`.
@@ -146,16 +146,10 @@ impl<const ROWS: usize> Vectors<ROWS> {
     fn transform_rows<S: Simd>(&mut self, simd: S) {
         for (square, rows) in self.rows.as_chunks::<LANES>().0.iter().enumerate() {
             let mut points = [rows[0].load(simd); LANES];
-            let (mut re, mut im) = ([points[0].re; LANES], [points[0].im; LANES]);
-            for (index, row) in rows.iter().enumerate() {
-                re[index] = load(simd, &row.re);
-                im[index] = load(simd, &row.im);
+            for (point, row) in points.iter_mut().zip(rows) {
+                *point = row.load(simd);
             }
-            let (re, im) = (transpose(re), transpose(im));
-            for (index, point) in points.iter_mut().enumerate() {
-                *point = Complex { re: re[index], im: im[index] };
-            }
-            for (index, point) in dft8(points).into_iter().enumerate() {
+            for (index, point) in dft8(transposed(points)).into_iter().enumerate() {
                 let row = index * Self::SQUARES + square;
                 self.spare[row] = (point * self.after[row].load(simd)).stored();
             }

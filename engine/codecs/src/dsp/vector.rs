@@ -98,6 +98,20 @@ pub fn transpose<S: Simd>(mut rows: [f32x8<S>; LANES]) -> [f32x8<S>; LANES] {
     rows
 }
 
+/// [`transpose`] for complex rows.
+#[inline(always)]
+pub(crate) fn transposed<S: Simd>(mut rows: [Complex<S>; LANES]) -> [Complex<S>; LANES] {
+    let (mut re, mut im) = ([rows[0].re; LANES], [rows[0].im; LANES]);
+    for (index, row) in rows.iter().enumerate() {
+        (re[index], im[index]) = (row.re, row.im);
+    }
+    let (re, im) = (transpose(re), transpose(im));
+    for (index, row) in rows.iter_mut().enumerate() {
+        *row = Complex { re: re[index], im: im[index] };
+    }
+    rows
+}
+
 /// Interleaves as if each half were a vector of its own.
 #[inline(always)]
 fn interleave_halves<S: Simd>(a: f32x8<S>, b: f32x8<S>) -> (f32x8<S>, f32x8<S>) {

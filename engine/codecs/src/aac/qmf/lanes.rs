@@ -2,8 +2,8 @@
 
 use fearless_simd::mask32x8;
 
-pub(in crate::aac) use crate::dsp::vector::transpose;
-use crate::dsp::vector::{Complex, LANES, Select, Simd, SimdBase, f32x8, load};
+use crate::dsp::vector::{Complex, Select, Simd, SimdBase, f32x8, load};
+pub(in crate::aac) use crate::dsp::vector::{transpose, transposed};
 
 #[inline(always)]
 pub(in crate::aac) fn zero<S: Simd>(simd: S) -> Complex<S> {
@@ -19,20 +19,6 @@ pub(in crate::aac) fn scaled<S: Simd>(z: Complex<S>, gain: f32x8<S>) -> Complex<
 #[inline(always)]
 pub(in crate::aac) fn power<S: Simd>(z: Complex<S>) -> f32x8<S> {
     z.re * z.re + z.im * z.im
-}
-
-/// Lane `j` of row `i` becomes lane `i` of row `j`.
-#[inline(always)]
-pub(in crate::aac) fn transposed<S: Simd>(mut rows: [Complex<S>; LANES]) -> [Complex<S>; LANES] {
-    let (mut re, mut im) = ([rows[0].re; LANES], [rows[0].im; LANES]);
-    for (index, row) in rows.iter().enumerate() {
-        (re[index], im[index]) = (row.re, row.im);
-    }
-    let (re, im) = (transpose(re), transpose(im));
-    for (index, row) in rows.iter_mut().enumerate() {
-        *row = Complex { re: re[index], im: im[index] };
-    }
-    rows
 }
 
 /// True in the first `count` lanes.

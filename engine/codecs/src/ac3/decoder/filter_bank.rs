@@ -3,11 +3,9 @@
 //! The 512 samples of an inverse MDCT are a DCT-IV of 256, mirrored. Its upper half overlaps the
 //! block before and its lower half the block after. Two short transforms give one half each.
 
-use std::f64::consts::PI;
-
 use super::{BINS, Spectrum};
-use crate::dsp::Dct4;
 use crate::dsp::vector::{LANES, Lanes, Simd, SimdBase, load, vectorised};
+use crate::dsp::{Dct4, kaiser_bessel_slope};
 
 const HALF: usize = BINS / 2;
 const VECTORS: usize = HALF / LANES;
@@ -33,7 +31,7 @@ pub(super) struct FilterBank {
 
 impl Default for FilterBank {
     fn default() -> Self {
-        let rise = window();
+        let rise = kaiser_bessel_slope(ALPHA, BINS);
         let mut window = [[Lanes::default(); VECTORS]; 2];
         for n in 0..HALF {
             window[0].as_flattened_mut()[n] = rise[n];
@@ -81,21 +79,4 @@ impl FilterBank {
             overlap.0[n] = (load(simd, &later[mirror]).reverse() * -gain).to_array();
         }
     }
-}
-
-/// The rising half of the window.
-fn window() -> [f32; BINS] {
-    let kaiser = |n: usize| {
-        let place = 2.0 * n as f64 / BINS as f64 - 1.0;
-        bessel_i0(PI * ALPHA * (1.0 - place * place).sqrt())
-    };
-    let (total, mut sum) = ((0..=BINS).map(kaiser).sum::<f64>(), 0.0);
-    std::array::from_fn(|n| {
-        sum += kaiser(n);
-        (sum / total).sqrt() as f32
-    })
-}
-
-fn bessel_i0(x: f64) -> f64 {
-    (1..40).rev().fold(1.0, |sum, k| 1.0 + sum * x * x / f64::from(4 * k * k))
 }
