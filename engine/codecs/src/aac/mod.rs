@@ -22,6 +22,9 @@ pub use windows::rising_slope;
 
 use crate::seam::{AccessUnit, CodedFormat, Coding, Decode};
 
+/// Above this core rate, SBR runs downsampled (SCTE 193-1 Table 1, note 3).
+const MAX_DOUBLED_RATE: u32 = 24_000;
+
 pub(crate) const CODING: Coding =
     Coding { syntaxes: &[&LOAS, &ADTS], format: coded_format, decoder: new_decoder };
 
@@ -29,13 +32,12 @@ fn coded_format(unit: &AccessUnit) -> Option<CodedFormat> {
     let config = config(unit)?;
     let channels = match config.channel_configuration {
         1 if config.ps == Some(true) => Some(2),
-        count @ 1..=6 => Some(count.into()),
-        11 => Some(7),
-        7 | 12 | 14 => Some(8),
-        _ => None,
+        other => {
+            syntax::standard_map(other).map(|map| map.iter().map(|it| it.kind.channels()).sum())
+        }
     };
     // At a low rate, SBR that only the audio shows would double it.
-    let is_certain = config.sbr == Some(false) || config.rate > 24_000;
+    let is_certain = config.sbr == Some(false) || config.rate > MAX_DOUBLED_RATE;
     Some(CodedFormat { channels, rate: config.sbr_rate.or(is_certain.then_some(config.rate)) })
 }
 

@@ -2,7 +2,7 @@
 
 use super::downmix::DownmixCodes;
 use super::mixing::MixingMetadata;
-use super::speakers::{BY_ACMOD, CodedSpeakers};
+use super::speakers::{self, BY_ACMOD, CodedSpeakers};
 use super::sync_frame::{StreamType, SyncFrame};
 use crate::bits::BitReader;
 use crate::model::{Codec, Layout, Lkfs};
@@ -155,7 +155,7 @@ impl Header {
 
     /// The speakers that acmod and lfeon name.
     pub fn layout(&self) -> Layout {
-        Layout::of(CodedSpeakers::of_acmod(self.acmod, self.has_lfe).as_slice())
+        Layout::of(speakers::of_acmod(self.acmod, self.has_lfe).as_slice())
     }
 
     /// dialnorm as a level, with the reserved code read as -31 (clause 4.4.2.8).
@@ -167,9 +167,9 @@ impl Header {
     pub(super) fn speakers(&self) -> Option<CodedSpeakers> {
         match self.chanmap {
             Some(chanmap) => {
-                CodedSpeakers::of_chanmap(chanmap, self.full_channels() + usize::from(self.has_lfe))
+                speakers::of_chanmap(chanmap, self.full_channels() + usize::from(self.has_lfe))
             }
-            None => Some(CodedSpeakers::of_acmod(self.acmod, self.has_lfe)),
+            None => Some(speakers::of_acmod(self.acmod, self.has_lfe)),
         }
     }
 }

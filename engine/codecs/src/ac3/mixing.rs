@@ -35,8 +35,6 @@ pub struct MixingMetadata {
     pub channel_scales: [Option<u8>; 8],
     /// The scale of the other service's stereo downmix.
     pub dmixscl: Option<u8>,
-    /// The fields of mixdef 3 run past the length that mixdeflen gives them, and were ignored.
-    pub overruns_mixdeflen: bool,
     /// The place of mono, and of the second programme of dual mono. From 240 up it is reserved.
     pub panmean: [Option<u8>; 2],
     /// The reserved bits that come with each panmean.
@@ -89,9 +87,8 @@ impl MixingMetadata {
         if bits.flag() {
             channel_scales[6..].fill_with(|| bits.optional(4));
         }
-        if bits.position() > outer.position() {
-            self.overruns_mixdeflen = true;
-        } else {
+        // Fields that run past the length that mixdeflen gives them are ignored.
+        if bits.position() <= outer.position() {
             *self = Self { premix, channel_scales, dmixscl, ..*self };
         }
     }

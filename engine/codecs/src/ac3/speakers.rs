@@ -1,5 +1,7 @@
 //! The speaker of each coded channel.
 
+use arrayvec::ArrayVec;
+
 use crate::model::Speaker::{self, *};
 
 /// The most channels in one sync frame: five of full bandwidth, and LFE.
@@ -38,35 +40,22 @@ const BY_CHANMAP: [&[Speaker]; 16] = [
 ];
 
 /// The speakers of one sync frame, in the order of coding.
-#[derive(Clone, Copy)]
-pub(super) struct CodedSpeakers {
-    speakers: [Speaker; MAX_CODED],
-    count: usize,
+pub(super) type CodedSpeakers = ArrayVec<Speaker, MAX_CODED>;
+
+/// Dual mono's LFE belongs to neither programme, and is left out.
+pub(super) fn of_acmod(acmod: u8, has_lfe: bool) -> CodedSpeakers {
+    let lfe = (has_lfe && acmod != 0).then_some(Lfe);
+    BY_ACMOD[usize::from(acmod)].iter().copied().chain(lfe).collect()
 }
 
-impl CodedSpeakers {
-    /// Dual mono's LFE belongs to neither programme, and is left out.
-    pub fn of_acmod(acmod: u8, has_lfe: bool) -> Self {
-        let full = BY_ACMOD[usize::from(acmod)];
-        let mut speakers = [Lfe; MAX_CODED];
-        speakers[..full.len()].copy_from_slice(full);
-        Self { speakers, count: full.len() + usize::from(has_lfe && acmod != 0) }
-    }
-
-    /// `None` unless `chanmap` names `count` speakers, all of which a layout can hold.
-    pub fn of_chanmap(chanmap: u16, count: usize) -> Option<Self> {
-        let mut coded = Self { speakers: [Lfe; MAX_CODED], count: 0 };
-        for (bit, place) in BY_CHANMAP.into_iter().enumerate() {
-            if chanmap << bit & 0x8000 != 0 {
-                let room = coded.speakers.get_mut(coded.count..coded.count + place.len());
-                room.filter(|room| !room.is_empty())?.copy_from_slice(place);
-                coded.count += place.len();
-            }
+/// `None` unless `chanmap` names `count` speakers, all of which a layout can hold.
+pub(super) fn of_chanmap(chanmap: u16, count: usize) -> Option<CodedSpeakers> {
+    let mut coded = CodedSpeakers::new();
+    for (bit, place) in BY_CHANMAP.into_iter().enumerate() {
+        let is_named = chanmap << bit & 0x8000 != 0;
+        if is_named && (place.is_empty() || coded.try_extend_from_slice(place).is_err()) {
+            return None;
         }
-        (coded.count == count).then_some(coded)
     }
-
-    pub fn as_slice(&self) -> &[Speaker] {
-        &self.speakers[..self.count]
-    }
+    (coded.len() == count).then_some(coded)
 }

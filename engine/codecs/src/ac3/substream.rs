@@ -1,7 +1,5 @@
 //! The programmes that share one access unit (clause E.2.8).
 
-use std::ops::Range;
-
 use super::framing;
 use super::header::Header;
 use super::sync_frame::{StreamType, SyncFrame, crc_matches};
@@ -16,9 +14,7 @@ pub(super) const MAX_DEPENDENTS: usize = 8;
 pub struct Substream<'a> {
     /// Of the independent substream.
     pub header: Header,
-    /// Where its sync frames are in the access unit.
-    pub range: Range<usize>,
-    /// Those sync frames.
+    /// Its sync frames, and those of its dependents.
     pub bytes: &'a [u8],
 }
 
@@ -94,7 +90,7 @@ pub fn substreams(unit: &[u8]) -> impl Iterator<Item = Substream<'_>> {
         let dependents = sync_frames(&unit[core_end..]).map(|it| it.0).take_while(is_dependent);
         let range = start..core_end + dependents.map(|frame| frame.length).sum::<usize>();
         start = range.end;
-        Some(Substream { header, bytes: &unit[range.clone()], range })
+        Some(Substream { header, bytes: &unit[range] })
     })
 }
 

@@ -23,7 +23,7 @@ pub(crate) const CODING: Coding = Coding {
             return Some(CodedFormat { channels: Some(speakers.len()), rate: Some(rate) });
         }
         let packet: &s302m::Packet = unit.headers()?;
-        Some(CodedFormat { channels: Some(packet.header.channels), rate: Some(48_000) })
+        Some(CodedFormat { channels: Some(packet.header.channels), rate: Some(s302m::RATE) })
     },
     decoder: |unit| match unit.codec {
         Codec::S302m => Some(Box::new(s302m_decoder::Aes3Decoder)),

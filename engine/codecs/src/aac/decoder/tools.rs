@@ -1,14 +1,13 @@
 //! Whether a stream uses spectral band replication and parametric stereo. Its configuration need
 //! not say (ISO/IEC 14496-3, 1.6.5 and 1.6.6).
 
+use crate::aac::MAX_DOUBLED_RATE;
 use crate::aac::sbr::SbrSetup;
 use crate::aac::syntax::{AudioConfig, ElementKind, ParametricStereo, RawDataBlock};
 use crate::model::{Codec, Layout};
 
 /// The delay of the SBR tool, in samples at the core's rate (1.6.7.2).
 const SBR_DELAY: usize = 481;
-/// Above this core rate, SBR runs downsampled (SCTE 193-1 Table 1, note 3).
-const MAX_DOUBLED_RATE: u32 = 24_000;
 
 pub(super) struct Tools {
     has_sbr: bool,

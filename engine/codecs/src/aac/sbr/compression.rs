@@ -4,10 +4,10 @@
 //! been applied before the core's transform.
 
 use crate::aac::qmf::{CORE_SUBBANDS, MAX_SLOTS, PerSubband, SUBBANDS};
+use crate::aac::syntax::SHORT_WINDOWS;
 
 /// The slots from a core sample going in to its subband samples coming out.
 const DELAY: usize = 10;
-const SHORT_WINDOWS: usize = 8;
 /// The short windows of a block reach half a frame into the next.
 const SPAN: usize = DELAY + MAX_SLOTS + MAX_SLOTS / 2;
 const UNITY: PerSubband = [1.0; SUBBANDS];

@@ -83,7 +83,6 @@ impl SbrDecoder {
     /// Reads sbr_extension_data(), from just after extension_type to the position `end`, for the
     /// next [`Self::process`]. After an error, that frame's high band is concealed.
     pub fn read(&mut self, bits: BitReader, end: usize, has_crc: bool) -> Result<(), DecodeError> {
-        self.discard();
         let Some((data, data_end)) = self.0.reader.read(bits.clone(), end, has_crc)? else {
             return Ok(());
         };
@@ -94,13 +93,6 @@ impl SbrDecoder {
         }
         self.0.pending = Some(data);
         Ok(())
-    }
-
-    /// Drops what has been read, because its block turned out to be damaged.
-    pub fn discard(&mut self) {
-        if self.0.pending.take().is_some() {
-            self.0.lose_data();
-        }
     }
 
     /// Makes a single channel come out as two, or as one again. Until parametric stereo is sent,

@@ -20,6 +20,8 @@ mod noise;
 #[cfg(all(test, feature = "eac3"))]
 mod tests;
 
+use arrayvec::ArrayVec;
+
 use self::filter_bank::{FilterBank, Overlap};
 use self::frame_decoder::FrameDecoder;
 use self::gains::Gains;
@@ -28,7 +30,7 @@ use super::header::Header;
 use super::mixing::MixingHistory;
 use super::substream::{MAX_DEPENDENTS, Substream, substreams};
 use super::sync_frame::{BLOCK_SAMPLES, crc_matches};
-use crate::model::{Codec, Dynamics, Format, Layout, Levels, MAX_CHANNELS};
+use crate::model::{Dynamics, Format, Layout, Levels, MAX_CHANNELS};
 use crate::seam::{AccessUnit, CrcPolicy, Decode, DecodeError, Frame, Outcome};
 
 /// The frequencies of one block.
@@ -41,11 +43,7 @@ const MAX_FULL_CHANNELS: usize = 5;
 type Spectrum = [f32; BINS];
 
 pub(super) fn for_unit(unit: &AccessUnit) -> Option<Box<dyn Decode>> {
-    is_ac3(unit).then(|| Box::new(Ac3Decoder::default()) as _)
-}
-
-fn is_ac3(unit: &AccessUnit) -> bool {
-    matches!(unit.codec, Codec::Ac3 | Codec::Eac3)
+    unit.codec.is_ac3().then(|| Box::new(Ac3Decoder::default()) as _)
 }
 
 /// Refuses the frame unless a rule of the syntax holds.
@@ -93,15 +91,12 @@ impl Ac3Decoder {
         // An output of 5.1 or less takes the independent substream alone (clause E.2.8.2).
         let wants_dependents = dynamics.output_channels > Layout::SURROUND_5_1.channels();
         let extended = wants_dependents.then(|| substream.extended_layout()).flatten();
-        let mut parts = [None; 1 + MAX_DEPENDENTS];
-        parts[0] = Some((*header, substream.core()));
+        let mut parts = ArrayVec::<_, { 1 + MAX_DEPENDENTS }>::new();
+        parts.push((*header, substream.core()));
         if extended.is_some() {
-            parts[1..]
-                .iter_mut()
-                .zip(substream.dependents())
-                .for_each(|(it, part)| *it = Some(part));
+            parts.extend(substream.dependents());
         }
-        let is_intact = parts.iter().flatten().all(|(_, bytes)| crc_matches(bytes));
+        let is_intact = parts.iter().all(|(_, bytes)| crc_matches(bytes));
         require(!self.crc.refuses(is_intact))?;
 
         let layout = extended.unwrap_or(header.layout());
@@ -110,7 +105,7 @@ impl Ac3Decoder {
         // The last substream goes first. Its compression governs them all, and its channels
         // replace those of the earlier ones (clauses E.2.8.2 and E.2.8.5).
         let mut gains = Gains::new(header, dynamics);
-        for (header, bytes) in parts.iter().flatten().rev() {
+        for (header, bytes) in parts.iter().rev() {
             // Damage can look like a tool that is not supported.
             self.decode_sync_frame(header, bytes, &mut gains, frame)
                 .map_err(|error| if is_intact { error } else { DecodeError::Damaged })?;
@@ -159,7 +154,7 @@ impl Ac3Decoder {
 
 impl Decode for Ac3Decoder {
     fn accepts(&self, unit: &AccessUnit) -> bool {
-        is_ac3(unit)
+        unit.codec.is_ac3()
     }
 
     fn decode(&mut self, unit: &AccessUnit, dynamics: &Dynamics, frame: &mut Frame) -> Outcome {

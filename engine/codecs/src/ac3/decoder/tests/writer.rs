@@ -12,19 +12,17 @@ const FRAME_BYTES: usize = 3840;
 
 struct Writer<'a> {
     bits: BitWriter,
-    position: usize,
     random: &'a mut Random,
 }
 
 impl<'a> Writer<'a> {
     fn new(random: &'a mut Random) -> Self {
-        Self { bits: BitWriter::default(), position: 0, random }
+        Self { bits: BitWriter::default(), random }
     }
 
     fn put(&mut self, fields: &[(usize, usize)]) {
         for &(count, value) in fields {
             self.bits.write(count, value as u32);
-            self.position += count;
         }
     }
 
@@ -72,7 +70,7 @@ impl<'a> Writer<'a> {
         let mut trial = self.bits.clone();
         while trial.bytes().len() < FRAME_BYTES {
             let word = self.random.below(1 << 32) as u32;
-            let is_sparse = 8 * trial.bytes().len() < self.position + sparse_bits;
+            let is_sparse = 8 * trial.bytes().len() < self.bits.position() + sparse_bits;
             trial.write(32, if is_sparse { word & !(word << 1) & !1 } else { word });
         }
         let header = Header::parse(trial.bytes()).unwrap();
@@ -80,8 +78,7 @@ impl<'a> Writer<'a> {
         let mut bits = decoder.start(&header, trial.bytes()).unwrap();
         (0..index).for_each(|earlier| assert!(decoder.decode_block(&mut bits, earlier).is_ok()));
         let channel = &decoder.decode_block(&mut bits, index).unwrap().channels[0];
-        self.bits.copy(trial.bytes(), self.position..bits.position());
-        self.position = bits.position();
+        self.bits.copy(trial.bytes(), self.bits.position()..bits.position());
         !channel.addresses[channel.exponents.bins.clone()].contains(&0)
     }
 
