@@ -135,6 +135,7 @@ impl StreamCheck {
         self.buffer.add(unit);
         let place = &mut log.at(self.listing.entry.pid, carrier.time);
         let is_aac = matches!(transport(unit), Some(Transport::Latm(_) | Transport::Adts(..)));
+        let format = coded_format(unit);
         if is_aac {
             if self.listing.is_scte {
                 self.listing.standard = Standard::Scte193;
@@ -149,9 +150,9 @@ impl StreamCheck {
             self.channels = Some(header.channels);
         } else if unit.codec.is_ac3() && !unit.is_damaged {
             ac3::check(unit, self.listing.ac3_descriptor.as_ref(), place);
-            self.channels = coded_format(unit).channels.or(self.channels);
+            self.channels = format.channels.or(self.channels);
         }
-        self.coding = Some((unit.codec, coded_format(unit).rate));
+        self.coding = Some((unit.codec, format.rate));
         let is_honest =
             is_aac || unit.is_damaged || !matches!(self.listing.entry.stream_type, 0x0F | 0x11);
         place.expect(rules::STREAM_TYPE, is_honest, || {

@@ -83,7 +83,6 @@ impl Feeder {
             if self.config.reads_ahead && self.config.real_time {
                 self.selector.extra_backlog = RECORDING_SKEW;
             }
-            self.selector.set_time(self.shared.lock().time);
             // From here on the tables say whether there is one.
             self.timeline.expects_associated = false;
         }

@@ -8,7 +8,7 @@ use crate::model::Pts;
 /// Frames are sent out of order by less than this.
 const REORDERING: i64 = millis(700);
 /// A longer step forwards is a splice.
-const LONGEST_GAP: i64 = millis(10_000);
+pub(super) const LONGEST_GAP: i64 = millis(10_000);
 /// How far apart picture and sound may start after a splice.
 const SKEW: i64 = millis(3000);
 /// Over a minute at 60 frames a second.

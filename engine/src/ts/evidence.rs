@@ -1,6 +1,6 @@
 //! What a service's own frames show of it, and how that corrects the tables.
 
-use rxmix_codecs::ac3::{Header, Substream};
+use rxmix_codecs::ac3::Substream;
 use rxmix_codecs::{AccessUnit, coded_format};
 
 use crate::model::{AudioStream, Codec, Service};
@@ -31,7 +31,7 @@ impl Evidence {
     /// What a substream of AC-3 or E-AC-3 adds to `before`. `None` if it is damaged, unless it
     /// says nothing new, which spares most frames a second CRC.
     pub fn of_substream(substream: &Substream, codec: Codec, before: Option<Self>) -> Option<Self> {
-        let header: &Header = &substream.header;
+        let header = &substream.header;
         let instructs = header.mixing.is_some_and(|it| it.speaks_of_another_service());
         let now = Self {
             codec,
@@ -51,10 +51,9 @@ impl Evidence {
         let is_further = stream.substream > 0;
         // A main may carry scales too, and bsmod is alike in narration and in a complete mix.
         let is_narration = match self.bsmod {
-            Some(0 | 1) => self.has_instructed && is_mono,
-            Some(_) => self.has_instructed || (is_mono && is_further),
+            Some(2..) => self.has_instructed || (is_mono && is_further),
             None if is_further => self.has_instructed || is_mono,
-            None => self.has_instructed && is_mono,
+            _ => self.has_instructed && is_mono,
         };
         if let (Some(code @ 2..), true) = (self.bsmod, stream.is_main()) {
             // Karaoke is a main.

@@ -83,7 +83,7 @@ impl PidFilter {
     pub fn push(&mut self, packet: Packet) -> Result<(), Error> {
         let is_replaced = matches!(self.edit, Edit::Replace(_));
         // Some players drop a packet that says that it is scrambled.
-        let corrected = self.stale_bits.corrected(packet).filter(|_| is_replaced);
+        let corrected = if is_replaced { self.stale_bits.corrected(packet) } else { None };
         let packet = corrected.as_ref().map_or(packet, Packet);
         let has_new_tables = changes_tables(&mut self.demux, packet);
         if has_new_tables || (is_replaced && self.may_change_plan(packet)) {

@@ -4,13 +4,10 @@ use std::collections::BTreeMap;
 
 use super::clock::Stamps;
 use crate::model::{Pid, Pts};
-use crate::mux::millis;
+use crate::mux::pictures::LONGEST_GAP;
 use crate::ts::packet::{PACKET_LEN, Packet};
 use crate::ts::pes::PesHeader;
 use crate::ts::video::stream_type_in;
-
-/// A longer step from one picture to the next is a splice.
-const LONGEST_GAP: i64 = millis(10_000);
 
 /// What the output's picture lacks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

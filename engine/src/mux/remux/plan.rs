@@ -30,7 +30,7 @@ pub(super) struct Plan {
     video_pid: Option<Pid>,
     /// Video that has come onto the mix's PID, and the PID that it is moved back to. Players follow
     /// that better than a PID which turns from audio into video.
-    pub moved: Option<(Pid, Pid)>,
+    moved: Option<(Pid, Pid)>,
 }
 
 impl Plan {
