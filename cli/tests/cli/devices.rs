@@ -72,11 +72,11 @@ fn a_pcm_is_opened_by_any_name_that_alsa_takes() {
 }
 
 #[test]
-fn integer_samples_are_packed_as_the_device_takes_them() {
+fn a_device_that_takes_only_integers_gets_the_mix() {
     for (format, name, bytes) in [("S16_LE", "i16", 2), ("S24_3LE", "i24", 3), ("S24_LE", "i24", 4)]
     {
         let folder = Folder::with_input(&described_tones(0.6));
-        // This plugin takes only integers, and what it passes on is what it was given.
+        // This plugin takes only integers, of any width, and converts them to `format`.
         let file = r#"{ type file slave.pcm { type null } file "out.raw" format raw }"#;
         folder.write(
             "alsa.conf",

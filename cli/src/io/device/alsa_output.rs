@@ -193,14 +193,18 @@ fn play(
     Ok(())
 }
 
-/// `words` hold floats, or integers at the top of their 32 bits.
 fn fill(supply: &mut Supply, format: Format, words: &mut [i32], bytes: &mut [u8]) {
     match format {
         Format::FloatLE => supply.fill::<f32>(bytemuck::cast_slice_mut(words)),
         _ => supply.fill(words),
     }
+    pack(format, words, bytes);
+}
+
+/// `words` hold floats, or integers at the top of their 32 bits.
+fn pack(format: Format, words: &[i32], bytes: &mut [u8]) {
     let size = bytes.len() / words.len();
-    for (sample, &word) in bytes.chunks_exact_mut(size).zip(&*words) {
+    for (sample, &word) in bytes.chunks_exact_mut(size).zip(words) {
         let word = match format {
             Format::S24LE => word >> 8,
             Format::U8 => word ^ i32::MIN,
@@ -252,4 +256,25 @@ fn quietly<T>(work: impl FnOnce() -> T) -> T {
     let result = work();
     saved.and_then(rustix::stdio::dup2_stderr).ok();
     result
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn integer_samples_are_packed_as_each_format_has_them() {
+        let halves = [1 << 30, -(1 << 30)];
+        for (format, expected) in [
+            (Format::S32LE, &[0, 0, 0, 0x40, 0, 0, 0, 0xC0][..]),
+            (Format::S24LE, &[0, 0, 0x40, 0, 0, 0, 0xC0, 0xFF]),
+            (Format::S243LE, &[0, 0, 0x40, 0, 0, 0xC0]),
+            (Format::S16LE, &[0, 0x40, 0, 0xC0]),
+            (Format::U8, &[0xC0, 0x40]),
+        ] {
+            let mut bytes = vec![0x55; expected.len()];
+            pack(format, &halves, &mut bytes);
+            assert_eq!(bytes, expected, "{format}");
+        }
+    }
 }
