@@ -181,8 +181,7 @@ fn render(
             Err(error) if error.is::<Interrupted>() => break Some(error),
             Err(error) => {
                 // Emergency information matters even where the audio cannot be played.
-                let events = std::iter::from_fn(|| controls.next_event());
-                events.filter_map(|it| status::emergency(&it)).for_each(|line| say!("{line}"));
+                status::emergencies(&controls).iter().for_each(|line| say!("{line}"));
                 return Err(error);
             }
         };

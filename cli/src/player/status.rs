@@ -132,8 +132,7 @@ impl StatusSender {
         if self.narration_back_at.is_some() && !self.has_told_lateness {
             self.say_narration_back();
         }
-        let events = std::iter::from_fn(|| controls.next_event());
-        let lines = events.filter_map(|it| status::emergency(&it)).chain(self.wording.withheld());
+        let lines = status::emergencies(controls).into_iter().chain(self.wording.withheld());
         lines.for_each(|line| self.say(line));
     }
 

@@ -104,8 +104,13 @@ pub fn is_superseded(controls: &Controls, selection: Selection) -> bool {
     controls.selection().is_some_and(|now| now != selection && now.main == selection.main)
 }
 
+/// Takes all the events that are left, and gives the lines about emergency information.
+pub fn emergencies(controls: &Controls) -> Vec<String> {
+    std::iter::from_fn(|| controls.next_event()).filter_map(|it| emergency(&it)).collect()
+}
+
 /// The line for `event`, if it is about emergency information.
-pub fn emergency(event: &Event) -> Option<String> {
+fn emergency(event: &Event) -> Option<String> {
     match event {
         Event::EmergencyStarted(emergency) => Some(describe::emergency(emergency)),
         Event::EmergencyEnded => Some("The emergency information has ended.".into()),

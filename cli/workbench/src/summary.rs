@@ -37,7 +37,8 @@ pub fn narration(controls: &Controls, length: Option<Duration>, is_file: bool) -
     heading.into_iter().chain(reasons).collect()
 }
 
-fn playing(controls: &Controls) -> Option<(Program, Selection)> {
+/// The programme that is played, and the choice within it.
+pub fn playing(controls: &Controls) -> Option<(Program, Selection)> {
     let selection = controls.selection()?;
     Some((controls.programs().into_iter().find(|it| it.number == selection.program)?, selection))
 }

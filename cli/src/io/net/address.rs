@@ -37,16 +37,15 @@ impl Address {
                  {scheme}://239.1.2.3:1234 or {scheme}://[::1]:1234"
             ))
         })?;
-        if address
-            .senders
-            .iter()
-            .any(|it| it.is_ipv4() != address.local.is_ipv4() && address.local.ip().is_multicast())
+        let local = address.local.ip();
+        if local.is_multicast() && address.senders.iter().any(|it| it.is_ipv4() != local.is_ipv4())
         {
             return Err(Usage(format!(
                 "{text} mixes IPv4 and IPv6; give the sender as the group is given"
             )));
         }
-        if matches!(address.local.ip(), IpAddr::V6(group) if group.segments()[0] & 0xFFF0 == 0xFF30 && group.segments()[1] == 0)
+        if let IpAddr::V6(group) = local
+            && matches!(group.segments(), [0xFF30..=0xFF3F, 0, ..])
         {
             return Err(Usage(format!(
                 "{text} is a source-specific IPv6 group, which cannot be joined; \

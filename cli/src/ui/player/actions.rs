@@ -95,8 +95,7 @@ fn stepped(Decibels(level): Decibels, step: f32) -> Decibels {
 
 /// The streams of the programme that could be played, and the main and associated ones that are.
 fn streams(controls: &Controls) -> Option<(Vec<AudioStream>, AudioStream, Option<AudioStream>)> {
-    let selection = controls.selection()?;
-    let program = controls.programs().into_iter().find(|it| it.number == selection.program)?;
+    let (program, selection) = rxmix_workbench::summary::playing(controls)?;
     let played = |role| program.streams.iter().find(|it| selection.role_of(it) == Some(role));
     let (main, associated) = (played(Role::Main)?.clone(), played(Role::Associated).cloned());
     let playable = program.streams.into_iter().filter(|it| it.codec.is_decoded());
