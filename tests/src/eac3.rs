@@ -2,6 +2,7 @@
 //! (ETSI TS 102 366 clause E.1.2.2).
 
 use crate::audio::Audio;
+use crate::bits::Bits;
 use crate::es::Frames;
 use crate::ffmpeg;
 
@@ -51,28 +52,8 @@ pub fn joined(first: &Frames, further: &Frames) -> Frames {
     Frames { stream_type: 0x87, frames: frames.collect(), ..first.clone() }
 }
 
-#[derive(Default)]
-struct Bits(Vec<bool>);
-
-impl Bits {
-    fn put(&mut self, count: usize, value: usize) {
-        self.0.extend((0..count).rev().map(|bit| value >> bit & 1 == 1));
-    }
-
-    fn optional(&mut self, count: usize, value: Option<u8>) {
-        self.put(1, value.is_some().into());
-        value.inspect(|&value| self.put(count, value.into()));
-    }
-
-    fn bytes(&self) -> Vec<u8> {
-        let byte = |bits: &[bool]| bits.iter().fold(0, |byte, &bit| byte << 1 | u8::from(bit));
-        self.0.chunks(8).map(byte).collect()
-    }
-}
-
 fn rewrite(frame: &[u8], header: Header) -> Vec<u8> {
-    let mut old = Bits::default();
-    frame.iter().for_each(|&byte| old.put(8, byte.into()));
+    let old = Bits::from_bytes(frame);
     assert_eq!(old.0[50..53], [false; 3], "compre, mixmdate and infomdate");
     let (acmod, has_lfe) = (frame[4] >> 1 & 7, frame[4] & 1 == 1);
     let length = frame.len() + GROWTH_BYTES;

@@ -4,6 +4,7 @@
 //! its writer and its reader is still caught. Everything panics on failure, as a test should.
 
 pub mod audio;
+pub mod bits;
 pub mod descriptors;
 pub mod eac3;
 pub mod engine;

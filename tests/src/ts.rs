@@ -274,3 +274,14 @@ pub fn edit(bytes: &[u8], mut change: impl FnMut(usize, &mut Vec<u8>)) -> Vec<u8
     });
     edited.collect()
 }
+
+/// `stream` under the map of a programme that lists only `listed`.
+pub fn listing(stream: &[u8], listed: impl Into<Vec<Track>>) -> Vec<u8> {
+    let tables = mux(listed);
+    let map = tables.chunks(188).find(|packet| pid_of(packet) == PMT).expect("a map");
+    edit(stream, |_, packet| {
+        if pid_of(packet) == PMT {
+            packet[4..].copy_from_slice(&map[4..]);
+        }
+    })
+}

@@ -1,7 +1,7 @@
 //! The picture is kept whatever the tables say, and any loss of it is told.
 
 use rxmix_testkit::es::Frames;
-use rxmix_testkit::ts::{MAIN, Muxer, NARRATION, PMT, Program, Track, edit, mux, pid_of};
+use rxmix_testkit::ts::{MAIN, Muxer, NARRATION, PMT, Program, Track, edit, listing, mux, pid_of};
 
 use crate::author_reading::{self as reading, contains};
 use crate::play_support::described_tracks;
@@ -46,24 +46,13 @@ fn assert_keeps_all(stream: &[u8], count: usize) -> Vec<u8> {
     out
 }
 
-/// `film` under a map that lists `listed`.
-fn with_map_of(listed: Vec<Track>) -> Vec<u8> {
-    let tables = mux(listed);
-    let map = reading::packets(&tables, PMT)[0];
-    edit(&mux(film()), |_, packet| {
-        if pid_of(packet) == PMT {
-            packet[4..].copy_from_slice(&map[4..]);
-        }
-    })
-}
-
 #[test]
 fn video_is_found_by_its_payload_when_the_map_is_wrong() {
     let typed = |stream_type| [&[Track { stream_type, ..video(VIDEO, 1) }], &film()[1..]].concat();
     for listed in
         [film()[..1].to_vec(), film()[1..].to_vec(), typed(0x0F), typed(0x1B), typed(0x06)]
     {
-        assert_keeps_all(&with_map_of(listed), 150);
+        assert_keeps_all(&listing(&mux(film()), listed), 150);
     }
 }
 
@@ -114,14 +103,9 @@ fn another_programmes_picture_is_neither_kept_nor_missed() {
 fn pictures_that_are_left_out_or_damaged_are_told() {
     let mut both = film();
     both.push(video(0x301, 2));
-    let map = mux(film());
-    let unlisted = edit(&mux(both), |_, packet| {
-        if pid_of(packet) == PMT {
-            packet[4..].copy_from_slice(&reading::packets(&map, PMT)[0][4..]);
-        }
-    });
+    let unlisted = listing(&mux(both), film());
     remux(&unlisted).1.says("Pictures left out: 50.");
-    let cut = edit(&map, |count, it| {
+    let cut = edit(&mux(film()), |count, it| {
         it.truncate(if (pid_of(it), count) == (VIDEO, 90) { 0 } else { 188 })
     });
     remux(&cut).1.says("the input's video is damaged in 1 place.");

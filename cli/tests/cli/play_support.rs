@@ -80,7 +80,7 @@ pub fn wait_until(what: &str, mut is_so: impl FnMut() -> bool) {
 
 impl Folder {
     /// Keeps `command` from every sound device but those that were set up in this folder.
-    pub fn confine<'a>(&self, command: &'a mut Command) -> &'a mut Command {
+    fn confine<'a>(&self, command: &'a mut Command) -> &'a mut Command {
         command.env("HOME", self.path("")).env("XDG_RUNTIME_DIR", self.path(""));
         command.env("PULSE_SERVER", format!("unix:{}", self.path("pulse.socket").display()));
         command.env("ALSA_CONFIG_PATH", self.path("alsa.conf")).current_dir(self.path(""))

@@ -5,7 +5,7 @@ use rxmix_codecs::StreamDecoder;
 use rxmix_codecs::model::{Compression, Dynamics};
 use rxmix_testkit::files::fixture_path;
 
-use crate::support::{PLAIN, units};
+use crate::elementary::{PLAIN, units};
 
 #[global_allocator]
 static ALLOCATOR: AllocDisabler = AllocDisabler;

@@ -8,9 +8,10 @@ use rxmix_testkit::files::fixture;
 use rxmix_testkit::random::Random;
 use rxmix_testkit::ts::{MAIN, Track, mux};
 
+use crate::elementary::{PLAIN, units};
 use crate::fdk;
 use crate::signals::Signal;
-use crate::support::{PLAIN, decode, energy, units};
+use crate::support::{decode, energy};
 
 fn level_against(damaged: &Audio, clean: &Audio, frames: std::ops::Range<usize>) -> f64 {
     let [damaged, clean] =

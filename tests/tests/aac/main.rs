@@ -5,6 +5,8 @@
 #[allow(unused, reason = "the engine's tests use the rest")]
 #[path = "../engine/fdk.rs"]
 mod fdk;
+
+mod elementary;
 mod random_streams;
 mod signals;
 mod support;

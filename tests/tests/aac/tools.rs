@@ -9,8 +9,9 @@ use rxmix_testkit::es::Frames;
 use rxmix_testkit::ffmpeg;
 use rxmix_testkit::ts::{MAIN, Track, mux};
 
+use crate::elementary::{PLAIN, append, units};
 use crate::random_streams::{Recipe, loas, stream, write};
-use crate::support::{PLAIN, append, decode, energy, units};
+use crate::support::{decode, energy};
 
 #[track_caller]
 fn check(recipe: Recipe, seed: u64) {

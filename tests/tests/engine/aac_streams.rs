@@ -2,6 +2,7 @@
 
 use rxmix::{Compression, Config, Format, Role};
 use rxmix_testkit::audio::Audio;
+pub use rxmix_testkit::bits::{Bits, loas_frame};
 use rxmix_testkit::engine::{Run, render_with};
 use rxmix_testkit::es::Frames;
 use rxmix_testkit::files::fixture;
@@ -35,35 +36,6 @@ pub fn decode(frames: &Frames) -> (Audio, Format) {
     (run.audio, run.controls.format(Role::Main).expect("a format"))
 }
 
-/// A row of bits.
-#[derive(Clone, Default)]
-pub struct Bits(pub Vec<bool>);
-
-impl Bits {
-    /// From the width and value of each field.
-    pub fn of(fields: &[(usize, usize)]) -> Self {
-        let bits =
-            |&(width, value): &(usize, usize)| (0..width).rev().map(move |at| value >> at & 1 == 1);
-        Self(fields.iter().flat_map(bits).collect())
-    }
-
-    pub fn from_bytes(bytes: &[u8]) -> Self {
-        Self::of(&Vec::from_iter(bytes.iter().map(|&byte| (8, usize::from(byte)))))
-    }
-
-    pub fn then(mut self, more: Self) -> Self {
-        self.0.extend(more.0);
-        self
-    }
-
-    /// Filled up with zeros.
-    pub fn bytes(&self) -> Vec<u8> {
-        let byte =
-            |bits: &[bool]| bits.iter().zip(0..).map(|(&bit, at)| u8::from(bit) << (7 - at)).sum();
-        self.0.chunks(8).map(byte).collect()
-    }
-}
-
 /// The elements of each frame that FFmpeg makes of `audio`, without END.
 pub fn elements(audio: &Audio) -> Vec<Bits> {
     let without_end = |frame: &Vec<u8>| {
@@ -86,16 +58,6 @@ pub fn adts(channel_configuration: usize, elements: impl IntoIterator<Item = Bit
         [header.bytes(), block].concat()
     };
     Frames::aac(&Vec::from_iter(elements.into_iter().map(block).flat_map(frame)), 1024)
-}
-
-/// A LOAS frame with the StreamMuxConfig `config`, and `other_data` after the block.
-pub fn loas_frame(config: &Bits, block: &[u8], other_data: &Bits) -> Vec<u8> {
-    let mut length = vec![255; block.len() / 255];
-    length.push((block.len() % 255) as u8);
-    let payload = Bits::from_bytes(&[&length, block].concat());
-    let element =
-        Bits::of(&[(1, 0)]).then(config.clone()).then(payload).then(other_data.clone()).bytes();
-    [Bits::of(&[(11, 0x2B7), (13, element.len())]).bytes(), element].concat()
 }
 
 /// A fill element with dynamic_range_info(). `excluded` has the first channel in its seventh bit.

@@ -1,7 +1,9 @@
 //! Choosing among services of AC-3 and E-AC-3, and checking how they are signalled.
 
+use std::sync::LazyLock;
+
 use rxmix::conformance::Checker;
-use rxmix::{Choice, Language, Layout, Pid, Probe, Role, Service, ServiceChoice, Survey};
+use rxmix::{Choice, Language, Layout, Pid, Role, Service, ServiceChoice};
 use rxmix_testkit::audio::Audio;
 use rxmix_testkit::descriptors::{control, descriptor, iso_639, supplementary};
 use rxmix_testkit::eac3::{self, Header, Mixing};
@@ -11,15 +13,8 @@ use rxmix_testkit::files::shared;
 use rxmix_testkit::ts::{MAIN, NARRATION, Pes, Track, mux};
 
 use crate::dolby_support::*;
+use crate::selection::survey;
 use crate::support::*;
-
-fn survey(stream: &[u8], change: impl FnOnce(&mut Choice)) -> Survey {
-    let mut choice = Choice::default();
-    change(&mut choice);
-    let mut probe = Probe::new(choice);
-    probe.feed(stream);
-    probe.finish().unwrap()
-}
 
 /// The PID and the substream of the main, and of the associated service.
 fn chosen(stream: &[u8], change: impl FnOnce(&mut Choice)) -> ((u16, u8), Option<(u16, u8)>) {
@@ -29,7 +24,9 @@ fn chosen(stream: &[u8], change: impl FnOnce(&mut Choice)) -> ((u16, u8), Option
 }
 
 fn stereo_ac3() -> Frames {
-    eac3::encode(&Audio::tones(&[LEFT_HZ, RIGHT_HZ], 8.0), "ac3", "")
+    static FRAMES: LazyLock<Frames> =
+        LazyLock::new(|| eac3::encode(&Audio::tones(&[LEFT_HZ, RIGHT_HZ], 8.0), "ac3", ""));
+    FRAMES.clone()
 }
 
 fn mp2_narration() -> Track {

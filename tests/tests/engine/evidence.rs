@@ -1,18 +1,21 @@
 //! What a stream carries outranks what its labels say.
 
+use std::sync::LazyLock;
+
 use rxmix::{Codec, Config, Error, Faults, Layout};
 use rxmix_testkit::audio::Audio;
 use rxmix_testkit::descriptors::iso_639;
 use rxmix_testkit::engine::{render, render_with, try_render};
 use rxmix_testkit::es::Frames;
 use rxmix_testkit::ffmpeg;
-use rxmix_testkit::ts::{MAIN, Muxer, NARRATION, PMT, Program, Track, edit, mux, pid_of};
+use rxmix_testkit::ts::{MAIN, Muxer, NARRATION, PMT, Program, Track, edit, listing, mux, pid_of};
 
 use crate::selection::survey;
 use crate::support::*;
 
 fn clean() -> Audio {
-    render(&mux([main_track(), narration()]))
+    static MIX: LazyLock<Audio> = LazyLock::new(|| render(&mux([main_track(), narration()])));
+    MIX.clone()
 }
 
 /// The first 7 bytes of each packet's payload go to the end of the one before.
@@ -91,21 +94,11 @@ fn a_map_whose_crc_is_always_wrong_is_believed() {
     assert_eq!((run.controls.selection().unwrap().program, run.audio), (1, clean()));
 }
 
-/// The packets of all `tracks`, under tables that list only the one at `listed`.
-fn listing_only(tracks: [Track; 2], listed: usize) -> Vec<u8> {
-    let tables = mux([tracks[listed].clone()]);
-    let map = tables.chunks(188).find(|packet| pid_of(packet) == PMT).unwrap();
-    edit(&mux(tracks), |_, packet| {
-        if pid_of(packet) == PMT {
-            packet[4..].copy_from_slice(&map[4..]);
-        }
-    })
-}
-
 #[test]
 fn a_map_that_leaves_out_one_half_of_the_mix_is_completed() {
     for listed in [0, 1] {
-        let stream = listing_only([main_track(), narration()], listed);
+        let tracks = [main_track(), narration()];
+        let stream = listing(&mux(tracks.clone()), [tracks[listed].clone()]);
         assert_eq!(render_with(&stream, |it| it.reads_ahead = true).audio, clean(), "{listed}");
     }
 }

@@ -1,11 +1,13 @@
 //! Streams from real encoders.
 
 use rxmix_codecs::aac;
+use rxmix_testkit::bits::Bits;
 use rxmix_testkit::es::Frames;
 use rxmix_testkit::files::shared_path;
 
+use crate::elementary::units;
 use crate::fdk;
-use crate::support::{Bits, Signal, agreement, units};
+use crate::support::{Signal, agreement};
 
 pub const HE_AAC: u32 = 5;
 pub const HE_AAC_V2: u32 = 29;

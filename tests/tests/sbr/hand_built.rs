@@ -1,13 +1,14 @@
 //! What no encoder at hand writes: random SBR and PS data, added to a core from FFmpeg.
 
 use rxmix_testkit::audio::{Audio, assert_db, decibels};
+use rxmix_testkit::bits::{Bits, loas_frame};
 use rxmix_testkit::es::Frames;
 use rxmix_testkit::ffmpeg;
 
 use crate::fdk;
 use crate::ps_writer::{PsMode, PsWriter};
 use crate::sbr_writer::SbrWriter;
-use crate::support::{Bits, Signal, agreement, decode};
+use crate::support::{Signal, agreement, decode};
 
 const RATES: [u32; 12] =
     [96_000, 88_200, 64_000, 48_000, 44_100, 32_000, 24_000, 22_050, 16_000, 12_000, 11_025, 8000];
@@ -110,16 +111,10 @@ impl Recipe {
     fn loas(&self, block: &[u8]) -> Vec<u8> {
         let index = |rate| RATES.iter().position(|&it| it == rate).expect("a usual rate");
         let rate = self.core_rate * if self.is_downsampled { 1 } else { 2 };
-        let mut bits = Bits::default();
-        bits.put_all(&[(3, 1), (13, 0), (5, if self.ps.is_empty() { 5 } else { 29 })]);
-        bits.put_all(&[(4, index(self.core_rate)), (4, self.channels), (4, index(rate)), (5, 2)]);
-        bits.put_all(&[(1, (self.frame_length == 960).into()), (5, 0), (8, 0xFF), (2, 0)]);
-        (0..block.len() / 255).for_each(|_| bits.put(8, 255));
-        bits.put(8, block.len() % 255);
-        bits.0.extend(Bits::from_bytes(block).0);
-        let (mut sync, element) = (Bits::default(), bits.bytes());
-        sync.put_all(&[(11, 0x2B7), (13, element.len())]);
-        [sync.bytes(), element].concat()
+        let mut config = Bits::of(&[(2, 1), (13, 0), (5, if self.ps.is_empty() { 5 } else { 29 })]);
+        config.put_all(&[(4, index(self.core_rate)), (4, self.channels), (4, index(rate)), (5, 2)]);
+        config.put_all(&[(1, (self.frame_length == 960).into()), (5, 0), (8, 0xFF), (2, 0)]);
+        loas_frame(&config, block, &Bits::default())
     }
 
     #[track_caller]

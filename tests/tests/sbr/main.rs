@@ -5,6 +5,9 @@
 #[allow(dead_code, unused_imports, reason = "the engine's tests use the rest")]
 #[path = "../engine/fdk.rs"]
 mod fdk;
+
+#[path = "../aac/elementary.rs"]
+mod elementary;
 mod ps_writer;
 mod sbr_writer;
 mod support;

@@ -4,9 +4,8 @@ use std::ops::RangeInclusive;
 
 use rxmix_codecs::aac::syntax::sbr::Codebook;
 use rxmix_codecs::aac::syntax::sbr::ps_codebooks::*;
+use rxmix_testkit::bits::Bits;
 use rxmix_testkit::random::Random;
-
-use crate::support::Bits;
 
 /// The next mode starts after this many frames.
 const HEADER_INTERVAL: usize = 8;

@@ -2,9 +2,8 @@
 
 use rxmix_codecs::aac::syntax::sbr::codebooks::*;
 use rxmix_codecs::aac::syntax::sbr::{Bands, Codebook, Spectrum};
+use rxmix_testkit::bits::Bits;
 use rxmix_testkit::random::Random;
-
-use crate::support::Bits;
 
 /// A new header comes after this many frames.
 const HEADER_INTERVAL: usize = 12;

@@ -2,39 +2,22 @@
 
 use std::f64::consts::TAU;
 
-use rxmix_codecs::model::{Compression, Dynamics, Payload};
-use rxmix_codecs::{AccessUnit, Framer, StreamDecoder};
+use rxmix_codecs::StreamDecoder;
 use rxmix_testkit::audio::Audio;
 use rxmix_testkit::ffmpeg;
 use rxmix_testkit::random::Random;
 
-const PLAIN: Dynamics = Dynamics {
-    compression: Compression::Off,
-    cut: 1.0,
-    boost: 1.0,
-    target: None,
-    output_channels: 8,
-};
-
-pub fn units(stream: &[u8]) -> Vec<AccessUnit> {
-    let mut framer = Framer::new(None);
-    let mut units = framer.push(&Payload { bytes: stream.to_vec(), ..Payload::default() });
-    units.extend(framer.finish());
-    units
-}
+use crate::elementary::{PLAIN, append, units};
 
 /// The sound, and the number of frames that were refused and are left out of it.
 pub fn decode(stream: &[u8]) -> (Audio, usize) {
     let mut decoder = StreamDecoder::default();
     let (mut audio, mut refused) = (Audio::default(), 0);
     for unit in &units(stream) {
-        let Ok(frame) = decoder.decode(unit, &PLAIN) else {
-            refused += 1;
-            continue;
-        };
-        let planes = frame.planes();
-        (audio.channels, audio.rate) = (planes.len(), frame.format.rate);
-        audio.samples.extend((0..planes[0].len()).flat_map(|n| planes.iter().map(move |it| it[n])));
+        match decoder.decode(unit, &PLAIN) {
+            Ok(frame) => append(&mut audio, frame),
+            Err(_) => refused += 1,
+        }
     }
     (audio, refused)
 }
@@ -115,50 +98,5 @@ impl Signal {
             }
         };
         Audio { rate, ..Audio::from_fn(channels, frames, |n, channel| sample(n, channel) as f32) }
-    }
-}
-
-/// A row of bits.
-#[derive(Clone, Default)]
-pub struct Bits(pub Vec<bool>);
-
-impl Bits {
-    pub fn from_bytes(bytes: &[u8]) -> Self {
-        let mut bits = Self::default();
-        bytes.iter().for_each(|&byte| bits.put(8, byte.into()));
-        bits
-    }
-
-    pub fn put(&mut self, width: usize, value: usize) {
-        self.0.extend((0..width).rev().map(|at| value >> at & 1 == 1));
-    }
-
-    /// Each field is a width and a value.
-    pub fn put_all(&mut self, fields: &[(usize, usize)]) {
-        fields.iter().for_each(|&(width, value)| self.put(width, value));
-    }
-
-    /// Writes `flag`, and gives it back.
-    pub fn flag(&mut self, flag: bool) -> bool {
-        self.0.push(flag);
-        flag
-    }
-
-    /// A count of bytes in four bits and perhaps eight more, and then `payload` filled up to that.
-    /// The two fields together count `excess` too many.
-    pub fn put_counted(&mut self, payload: &Self, excess: usize) {
-        let bytes = payload.bytes();
-        self.put(4, bytes.len().min(15));
-        if bytes.len() >= 15 {
-            self.put(8, bytes.len() + excess - 15);
-        }
-        self.0.extend(Self::from_bytes(&bytes).0);
-    }
-
-    /// Filled up with zeros.
-    pub fn bytes(&self) -> Vec<u8> {
-        let byte =
-            |bits: &[bool]| bits.iter().zip(0..).map(|(&bit, at)| u8::from(bit) << (7 - at)).sum();
-        self.0.chunks(8).map(byte).collect()
     }
 }
